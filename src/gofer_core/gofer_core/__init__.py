@@ -1,0 +1,1 @@
+"""Poses, scans, grids, the robot file and file formats. No ROS."""

@@ -1,0 +1,115 @@
+"""The robot file: the one place where a robot is described. Every default derives from it."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from gofer_core.footprint import Footprint
+from gofer_core.pose import Pose, Velocity
+from gofer_core.scan import Mount
+from gofer_core.settings import Settings, checked
+from gofer_core.yaml_file import read_yaml
+
+
+class Wheels(Settings):
+    """The two driven wheels, and the differential kinematics that follow from them."""
+
+    radius: float = Field(gt=0, le=1, description="metres")
+    track: float = Field(gt=0, le=5, description="metres between the wheels' contact points")
+    ticks_per_turn: float = Field(4096, ge=4, description="encoder counts a turn of the wheel")
+
+    def velocity(self, left: float, right: float) -> Velocity:
+        """What wheel speeds in rad/s do to the base."""
+        left, right = left * self.radius, right * self.radius
+        return Velocity((left + right) / 2, (right - left) / self.track)
+
+    def speeds(self, velocity: Velocity) -> tuple[float, float]:
+        """The left and right wheel speeds, in rad/s, that give `velocity`."""
+        turn = velocity.angular * self.track / 2
+        return (velocity.linear - turn) / self.radius, (velocity.linear + turn) / self.radius
+
+
+class Body(Settings):
+    """The outline, about the point midway between the wheels. Give it in one of three ways."""
+
+    radius: float | None = Field(None, gt=0, le=5, description="of a disc")
+    length: float | None = Field(None, gt=0, le=10, description="of a centred rectangle")
+    width: float | None = Field(None, gt=0, le=10, description="of a centred rectangle")
+    polygon: tuple[tuple[float, float], ...] | None = Field(
+        None, min_length=3, max_length=64, description="[x, y] of each corner, in order"
+    )
+
+    @model_validator(mode="after")
+    def _has_one_shape(self) -> Body:
+        given = {name for name, value in self if value is not None}
+        if given not in ({"radius"}, {"length", "width"}, {"polygon"}):
+            raise ValueError("give either radius, or length and width, or polygon")
+        if self.polygon and len(set(self.polygon)) < len(self.polygon):
+            raise ValueError("the polygon names a corner twice; it closes by itself")
+        if not self.footprint().inner_radius > 0:
+            raise ValueError("the polygon must surround [0, 0], the point between the wheels")
+        return self
+
+    def footprint(self) -> Footprint:
+        if self.radius:
+            return Footprint.disc(self.radius)
+        if self.length and self.width:
+            return Footprint.rectangle(self.length, self.width)
+        return Footprint(np.array(self.polygon, float))
+
+
+class Limits(Settings):
+    speed: float = Field(gt=0, le=10, description="m/s")
+    acceleration: float = Field(1.0, gt=0, le=50, description="m/s², braking too")
+    turn_rate: float = Field(1.5, gt=0, le=20, description="rad/s")
+    turn_acceleration: float = Field(3.0, gt=0, le=100, description="rad/s²")
+
+
+class Placement(Settings):
+    """Where a sensor is, from the point on the floor midway between the wheels."""
+
+    x: float = Field(0.0, ge=-5, le=5, description="metres forward")
+    y: float = Field(0.0, ge=-5, le=5, description="metres to the left")
+    z: float = Field(0.0, ge=-5, le=5, description="metres up")
+    yaw: float = Field(0.0, ge=-7, le=7, description="radians anticlockwise")
+    upside_down: bool = Field(False, description="rolled half a turn about its own x axis")
+
+    def planar(self) -> Mount:
+        return Mount(Pose(self.x, self.y, self.yaw), self.upside_down)
+
+
+class Lidar(Settings):
+    mount: Placement = Placement()
+    field_of_view: float = Field(math.tau, gt=0, le=6.3, description="radians")
+    beams: int = Field(360, ge=8, le=20_000, description="in one scan")
+    rate: float = Field(10.0, ge=1, le=100, description="scans a second")
+    range_min: float = Field(0.1, ge=0, description="metres")
+    range_max: float = Field(12.0, gt=0, le=1000, description="metres")
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Lidar:
+        if self.range_min >= self.range_max:
+            raise ValueError("range_min must be below range_max")
+        return self
+
+
+class Imu(Settings):
+    mount: Placement = Placement()
+
+
+class Robot(Settings):
+    version: Literal[1] = Field(1, description="of this file format")
+    wheels: Wheels
+    body: Body
+    limits: Limits
+    lidar: Lidar = Lidar()
+    imu: Imu | None = None
+
+
+def load_robot(path: Path) -> Robot:
+    return checked(Robot, read_yaml(path), path)

@@ -1,0 +1,75 @@
+"""YAML that people wrote: read safely, with errors that name the line."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gofer_core.errors import BadInput
+from gofer_core.files import read_text
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 100_000  # with aliases expanded, which is how a few lines become gigabytes
+MAX_DEPTH = 40
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads `5e-2` as a number, as YAML 1.2 does, and refuses a key that is given twice."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"{key.value!r} is given twice; remove one"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_implicit_resolver(  # type: ignore[no-untyped-call]
+    "tag:yaml.org,2002:float",
+    re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
+    list("-+.0123456789"),
+)
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The file's top-level mapping."""
+    # Bytes of a legacy code page do no harm in a comment, and show as "?" anywhere else.
+    text = read_text(path, MAX_BYTES).encode(errors="replace").decode()
+    try:
+        _check_size(text)
+        content = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        mend = "; YAML takes spaces, not tabs" if "\\t" in str(error.problem) else ""
+        raise BadInput(f"{path}{line}: {error.problem}{mend}") from None
+    except yaml.YAMLError:
+        raise BadInput(f"{path}: is not a text file; expected YAML") from None
+    except ValueError as error:
+        raise BadInput(f"{path}: {error}; put the value in quotes if it is text") from None
+    if not isinstance(content, dict):
+        raise BadInput(f"{path}: expected YAML with 'name: value' lines")
+    return content
+
+
+def _check_size(text: str) -> None:
+    """Count the values that loading would make, without making them."""
+    total = 0
+    sizes: dict[str | None, int] = {}
+    enclosing: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.AliasEvent):
+            total += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = enclosing.pop()
+            sizes[anchor] = total - before
+        else:
+            if isinstance(event, yaml.CollectionStartEvent):
+                enclosing.append((event.anchor, total))
+            total += 1
+        if total > MAX_VALUES or len(enclosing) > MAX_DEPTH:
+            problem = f"over the limit of {MAX_VALUES:,} values, nested {MAX_DEPTH} deep"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""Follows paths, and makes the short moves that free a stuck robot."""

@@ -1,0 +1,69 @@
+"""A path, and how far along it the robot has come."""
+
+import math
+
+import numpy as np
+
+from gofer_control.dynamics import Dynamics
+from gofer_core.errors import BadInput
+from gofer_core.polyline import distances_along, resampled
+from gofer_core.pose import Array, Pose, wrap
+
+SPACING = 0.025  # metres between points
+MAX_LENGTH = 10_000.0  # metres
+WINDOW = 0.75  # metres ahead in which the robot is looked for, so that no loop is skipped
+JOINING_SLACK = 0.3  # metres; a new path is joined at its first pass that is nearly the nearest
+BEND_SPAN = 0.2  # metres to each side over which curvature is measured
+
+
+class Course:
+    def __init__(self, path: Array, dynamics: Dynamics) -> None:
+        path = np.asarray(path, float)
+        if path.ndim != 2 or path.shape[1] != 3 or not len(path) or not np.isfinite(path).all():
+            raise BadInput("a path needs one or more poses, each a finite x, y and yaw")
+        length = float(distances_along(path[:, :2])[-1])
+        if length > MAX_LENGTH:
+            raise BadInput(f"the path is over {MAX_LENGTH:.0f} m long; send it in parts")
+        self.goal = Pose.of(path[-1])
+        self._points = resampled(path[:, :2], SPACING)
+        self._spacing = length / (len(self._points) - 1)
+        self._speeds = _speed_limits(self._points, dynamics)
+        self._index: int | None = None
+
+    def advance(self, pose: Pose) -> float:
+        """Move on, never back, to the point nearest `pose`. Returns the metres gained."""
+        first = self._index
+        if first is None:
+            distances = np.hypot(*(self._points - pose.position).T)
+            first = int(np.argmax(distances <= distances.min() + JOINING_SLACK))
+        window = self._points[first : first + round(WINDOW / SPACING)]
+        nearest = first + int(np.hypot(window[:, 0] - pose.x, window[:, 1] - pose.y).argmin())
+        gained = 0 if self._index is None else nearest - first
+        self._index = nearest
+        return gained * self._spacing
+
+    def remaining(self, pose: Pose) -> float:
+        along = (len(self._points) - 1 - (self._index or 0)) * self._spacing
+        return max(along, pose.distance_to(self.goal))
+
+    def point_ahead(self, distance: float) -> Pose:
+        """The place `distance` further along, or the end."""
+        index = min((self._index or 0) + round(distance / SPACING), len(self._points) - 1)
+        return Pose.of(self._points[index])
+
+    def speed_limit(self) -> float:
+        """From which the robot can still slow for every bend ahead."""
+        return float(self._speeds[self._index or 0])
+
+
+def _speed_limits(points: Array, dynamics: Dynamics) -> Array:
+    span, index = round(BEND_SPAN / SPACING), np.arange(len(points))
+    ahead = points[np.minimum(index + span, len(points) - 1)] - points
+    behind = points - points[np.maximum(index - span, 0)]
+    turns = wrap(np.arctan2(ahead[:, 1], ahead[:, 0]) - np.arctan2(behind[:, 1], behind[:, 0]))
+    turns[[0, -1]] = 0
+    bends = np.maximum(np.abs(turns) / BEND_SPAN, math.ulp(1.0))
+    squares = np.minimum((dynamics.limits.turn_rate / bends) ** 2, dynamics.braking / bends)
+    shed = 2 * dynamics.braking * distances_along(points)  # v² falls by this much in braking
+    squares = np.minimum(squares, dynamics.limits.speed**2)
+    return np.asarray(np.sqrt(np.minimum.accumulate((squares + shed)[::-1])[::-1] - shed))

@@ -1,0 +1,1 @@
+"""Costmaps, and paths across them."""

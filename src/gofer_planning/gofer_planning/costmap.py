@@ -1,0 +1,106 @@
+"""The map and what the lidar sees besides, inflated by the robot's size."""
+
+import math
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from gofer_core.footprint import Footprint
+from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, distance_to
+from gofer_core.pose import Pose
+from gofer_core.scan import Sweep
+from gofer_core.settings import Settings
+from gofer_planning.failures import Failure, PlanningFailed
+from gofer_planning.obstacles import LiveObstacles
+from gofer_planning.snapshot import Snapshot, padded
+
+# A return this near a mapped solid is that solid, seen from a slightly wrong pose. Marking it
+# would thicken every wall by the pose error, and close doors.
+POSITION_ERROR = 0.08  # metres
+HEADING_ERROR = 0.02  # radians
+
+FRINGE = 1.0  # metres of open unknown space kept around a growing map, to drive round its walls
+
+
+class CostmapSettings(Settings):
+    unknown: Literal["solid", "crossable"] = Field(
+        "solid", description="solid for a saved map; crossable, beyond its edge too, while mapping"
+    )
+    unknown_price: float = Field(
+        1.5, ge=1, le=100, description="metres of known floor that a metre of unknown is worth"
+    )
+    padding: float = Field(0.03, ge=0, le=1, description="metres that a path must leave spare")
+    inflation: float = Field(
+        0.45, ge=0.05, le=5, description="metres more that a path leaves where it can"
+    )
+    obstacle_range: float = Field(5.0, gt=0, le=100, description="metres; further is not marked")
+    obstacle_lifetime: float = Field(
+        30.0, gt=0, description="seconds for which an obstacle out of sight is remembered"
+    )
+
+
+class Costmap:
+    """Call it from one thread, and give other threads a `snapshot`."""
+
+    def __init__(self, footprint: Footprint, settings: CostmapSettings = CostmapSettings()) -> None:
+        self._footprint = footprint
+        self._settings = settings
+        self._live = LiveObstacles()
+        self._mapped: Snapshot | None = None
+
+    @property
+    def has_map(self) -> bool:
+        return self._mapped is not None
+
+    def set_map(self, grid: Grid) -> None:
+        """Take a map of any size and origin. Live obstacles stay, unless it now shows them."""
+        footprint, settings = self._footprint, self._settings
+        crossable = settings.unknown == "crossable"
+        ample = footprint.outer_radius + settings.padding + settings.inflation
+        cells = np.full(grid.cells.shape, UNKNOWN if crossable else OCCUPIED, np.int8)
+        cells[grid.free()], cells[grid.occupied()] = FREE, OCCUPIED
+        grid = replace(grid, cells=cells)
+        if crossable:
+            fringe = math.ceil((ample + FRINGE) / grid.resolution)
+            grid = padded(grid, (fringe, fringe), (fringe, fringe), UNKNOWN)
+        solid = np.pad(grid.cells == OCCUPIED, 1, constant_values=not crossable)
+        to_edges = (distance_to(solid)[1:-1, 1:-1] - 0.5) * grid.resolution
+        self._mapped = Snapshot(
+            grid,
+            mapped_clearance=np.clip(to_edges, 0, ample).astype(np.float32, copy=False),
+            obstacles=np.empty((0, 2)),
+            touching=footprint.inner_radius,
+            needed=footprint.inner_radius + settings.padding,
+            ample=ample,
+            unknown_price=settings.unknown_price if crossable else None,
+        )
+        self._live.drop(self._mapped.mapped_clearance_at(self._live.points) < POSITION_ERROR)
+
+    def observe(self, sweep: Sweep, map_from_base: Pose) -> None:
+        """Forget what is stale or seen through, then mark the returns that the map lacks."""
+        if not (map_from_base.is_finite() and math.isfinite(sweep.time)):
+            return
+        self._live.expire(sweep.time, self._settings.obstacle_lifetime)
+        ends = map_from_base.apply(np.concatenate([sweep.hits, sweep.misses]))
+        self._live.clear_along(map_from_base.apply(sweep.sensor), ends)
+        ranges = np.hypot(*sweep.hits.T)
+        new = ranges <= self._settings.obstacle_range
+        close = ranges < self._footprint.outer_radius
+        if close.any():
+            new[close] = self._footprint.clearance(sweep.hits[close]) > 0  # not the robot's posts
+        hits = ends[: len(ranges)]
+        if self._mapped:
+            new &= self._mapped.mapped_clearance_at(hits) >= POSITION_ERROR + HEADING_ERROR * ranges
+        self._live.mark(hits[new], sweep.time)
+
+    def clear(self) -> None:
+        """Forget every live obstacle."""
+        self._live = LiveObstacles()
+
+    def snapshot(self) -> Snapshot:
+        """Takes microseconds: it shares arrays that are never changed."""
+        if self._mapped is None:
+            raise PlanningFailed(Failure.UNKNOWN, "There is no map yet; load one or start mapping.")
+        return replace(self._mapped, obstacles=self._live.points)

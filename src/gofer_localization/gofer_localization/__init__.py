@@ -1,0 +1,1 @@
+"""Finds the robot on a known map with a particle filter."""

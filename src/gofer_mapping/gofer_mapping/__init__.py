@@ -1,0 +1,1 @@
+"""Builds occupancy maps from scans, and serves saved ones."""

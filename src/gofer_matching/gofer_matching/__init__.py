@@ -1,0 +1,1 @@
+"""Likelihood fields and scan matching. No ROS."""

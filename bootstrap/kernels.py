@@ -1,0 +1,43 @@
+"""Compile the Numba kernels ahead of time, so that nothing compiles while a robot moves."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from bootstrap.packages import Package
+from bootstrap.state import Stamp, digest, locked, say
+from bootstrap.workspace import Workspace
+
+_DECORATOR = re.compile(rb"^\s*@kernel\b", re.MULTILINE)
+
+
+def stale_modules(workspace: Workspace, packages: Sequence[Package]) -> dict[str, Path]:
+    """The modules with kernels whose compiled code Numba might not find."""
+    return {
+        name: file
+        for package in packages
+        for name, file in package.modules()
+        if _DECORATOR.search(file.read_bytes()) and not _stamp(workspace, name, file).is_fresh()
+    }
+
+
+def compile_kernels(workspace: Workspace, packages: Sequence[Package]) -> None:
+    """Import each stale module, which compiles its kernels into Numba's cache."""
+    if not stale_modules(workspace, packages):
+        return
+    with locked(workspace.state / "kernels.lock"):
+        for name, file in stale_modules(workspace, packages).items():
+            say(f"compiling the kernels of {name}")
+            source = file.read_bytes()
+            command = [str(workspace.python), "-c", f"import {name}"]
+            workspace.run_step(f"compiling {name}", command, workspace.variables())
+            if file.read_bytes() == source:
+                _stamp(workspace, name, file).write()
+
+
+def _stamp(workspace: Workspace, name: str, file: Path) -> Stamp:
+    # Numba also drops its cache when the file is merely touched, and anyone may delete the cache.
+    watched = [file, *sorted(file.parent.glob(f"__pycache__/{file.stem}.*.nbi"))]
+    times = [path.stat().st_mtime_ns for path in watched]
+    inputs = digest(file.read_bytes(), times, workspace.pin_file.stat().st_mtime_ns)
+    return Stamp(workspace.state / "stamps" / "kernels" / name, inputs)

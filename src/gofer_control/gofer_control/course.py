@@ -51,9 +51,10 @@ class Course:
         index = min((self._index or 0) + round(distance / SPACING), len(self._points) - 1)
         return Pose.of(self._points[index])
 
-    def speed_limit(self) -> float:
-        """From which the robot can still slow for every bend ahead."""
-        return float(self._speeds[self._index or 0])
+    def speed_limit(self, over: float = 0.0) -> float:
+        """From which the robot can slow for every bend; the least `over` the next metres."""
+        first = self._index or 0
+        return float(self._speeds[first : first + 1 + round(over / SPACING)].min())
 
 
 def _speed_limits(points: Array, dynamics: Dynamics) -> Array:

@@ -23,21 +23,25 @@ JUMP = 0.15  # metres; a pose that differs by more is a correction, and is belie
 
 
 class FollowerSettings(Settings):
-    goal_tolerance: float = Field(0.04, ge=0.01, le=1, description="metres; it aims for none")
-    heading_tolerance: float = Field(0.02, ge=0.005, le=3.2, description="radians")
-    blocked_after: float = Field(1.5, ge=0, description="seconds of waiting for an obstacle")
+    goal_tolerance: float = Field(
+        default=0.04, ge=0.01, le=1, description="metres; it aims for none"
+    )
+    heading_tolerance: float = Field(default=0.02, ge=0.005, le=3.2, description="radians")
+    blocked_after: float = Field(
+        default=1.5, ge=0, description="seconds of waiting for an obstacle"
+    )
     no_progress_after: float = Field(
-        8.0, gt=0, description="seconds without getting on, besides those a full turn takes"
+        default=8.0, gt=0, description="seconds without getting on, besides those a full turn takes"
     )
 
 
 class Follower:
-    def __init__(self, robot: Robot, settings: FollowerSettings = FollowerSettings()) -> None:
-        self._settings = settings
+    def __init__(self, robot: Robot, settings: FollowerSettings | None = None) -> None:
+        self._settings = settings or FollowerSettings()
         self._footprint = robot.body.footprint()
         self._dynamics = Dynamics(robot.limits)
         self._governor = Governor(self._dynamics)
-        self._patience = settings.no_progress_after + math.tau / robot.limits.turn_rate
+        self._patience = self._settings.no_progress_after + math.tau / robot.limits.turn_rate
         self._course: Course | None = None
         self._keep_heading = True
         self._state = State.ARRIVED

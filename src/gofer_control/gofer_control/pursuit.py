@@ -26,7 +26,10 @@ class Pursuit:
     def steer(
         self, course: Course, pose: Pose, velocity: Velocity, surroundings: Surroundings
     ) -> Velocity:
-        lookahead = max(self._least_lookahead, LOOKAHEAD_TIME * abs(velocity.linear))
+        # Looking far past a bend would cut it, so look only as far as the bend's speed warrants.
+        pace = abs(velocity.linear)
+        pace = min(pace, course.speed_limit(over=LOOKAHEAD_TIME * pace))
+        lookahead = max(self._least_lookahead, LOOKAHEAD_TIME * pace)
         aim = pose.inverse() @ course.point_ahead(lookahead)
         bearing = math.atan2(aim.y, aim.x)
         self._turning = abs(bearing) > (DRIVE_BELOW if self._turning else TURN_ABOVE)

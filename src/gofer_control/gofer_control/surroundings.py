@@ -98,8 +98,9 @@ def _free_time(
             chord = linear * then * (math.sin(half) / half if half else 1.0)
             x, y = points[i, 0] - chord * math.cos(half), points[i, 1] - chord * math.sin(half)
             cos, sin = math.cos(2 * half), math.sin(2 * half)
+            surely_free = min(then, time + slack / top_speed)
             slack = _gap(cos * x + sin * y, cos * y - sin * x, corners) - rounding - floor
             if slack < 0:
-                horizon = time
+                horizon = surely_free
             time = then
     return horizon

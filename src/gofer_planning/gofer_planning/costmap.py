@@ -26,27 +26,35 @@ FRINGE = 1.0  # metres of open unknown space kept around a growing map, to drive
 
 class CostmapSettings(Settings):
     unknown: Literal["solid", "crossable"] = Field(
-        "solid", description="solid for a saved map; crossable, beyond its edge too, while mapping"
+        default="solid",
+        description="solid for a saved map; crossable, beyond its edge too, while mapping",
     )
     unknown_price: float = Field(
-        1.5, ge=1, le=100, description="metres of known floor that a metre of unknown is worth"
+        default=1.5,
+        ge=1,
+        le=100,
+        description="metres of known floor that a metre of unknown is worth",
     )
-    padding: float = Field(0.03, ge=0, le=1, description="metres that a path must leave spare")
+    padding: float = Field(
+        default=0.03, ge=0, le=1, description="metres that a path must leave spare"
+    )
     inflation: float = Field(
-        0.45, ge=0.05, le=5, description="metres more that a path leaves where it can"
+        default=0.45, ge=0.05, le=5, description="metres more that a path leaves where it can"
     )
-    obstacle_range: float = Field(5.0, gt=0, le=100, description="metres; further is not marked")
+    obstacle_range: float = Field(
+        default=5.0, gt=0, le=100, description="metres; further is not marked"
+    )
     obstacle_lifetime: float = Field(
-        30.0, gt=0, description="seconds for which an obstacle out of sight is remembered"
+        default=30.0, gt=0, description="seconds for which an obstacle out of sight is remembered"
     )
 
 
 class Costmap:
     """Call it from one thread, and give other threads a `snapshot`."""
 
-    def __init__(self, footprint: Footprint, settings: CostmapSettings = CostmapSettings()) -> None:
+    def __init__(self, footprint: Footprint, settings: CostmapSettings | None = None) -> None:
         self._footprint = footprint
-        self._settings = settings
+        self._settings = settings or CostmapSettings()
         self._live = LiveObstacles()
         self._mapped: Snapshot | None = None
 

@@ -15,10 +15,12 @@ NEIGHBOURHOOD = 4  # points to each side, whose least clearance a point must kee
 
 def smoothed(cells: Array, clearance: Singles2, prices: Singles2, resolution: float) -> Array:
     """Points as fractional (column, row), in and out. Both ends stay where they are."""
+    columns, rows = cells.astype(int).T
+    tightest = float(clearance[rows, columns].min())
     points = resampled(cells, min(1.0, SPACING / resolution))
-    _straighten(points, clearance, prices)
+    _straighten(points, clearance, prices, tightest)
     points = resampled(points, SPACING / resolution)
-    _round_corners(points, clearance)
+    _round_corners(points, clearance, tightest)
     return points
 
 
@@ -46,7 +48,7 @@ def _appraise(points: Floats2, clearance: Singles2, prices: Singles2) -> tuple[f
 
 
 @kernel
-def _straighten(points: Floats2, clearance: Singles2, prices: Singles2) -> None:
+def _straighten(points: Floats2, clearance: Singles2, prices: Singles2, tightest: float) -> None:
     """Replace stretches, long ones first, by their chords where those are no dearer or tighter."""
     span = len(points) - 1
     while span >= 2:
@@ -57,7 +59,7 @@ def _straighten(points: Floats2, clearance: Singles2, prices: Singles2) -> None:
                 chord[:, axis] = np.linspace(stretch[0, axis], stretch[-1, axis], span + 1)
             cost, least = _appraise(stretch, clearance, prices)
             chord_cost, chord_least = _appraise(chord, clearance, prices)
-            if chord_cost < cost and chord_least >= least:
+            if chord_cost < cost and chord_least >= max(least, tightest):
                 stretch[1:-1] = chord[1:-1]
         span = span * 2 // 3
 
@@ -70,12 +72,13 @@ def _floors(points: Floats2, clearance: Singles2) -> Floats1:
 
 
 @kernel
-def _round_corners(points: Floats2, clearance: Singles2) -> None:
+def _round_corners(points: Floats2, clearance: Singles2, tightest: float) -> None:
     """Draw each point towards its neighbours, as far as its clearance allows."""
-    floors = _floors(points, clearance)
+    floors = np.maximum(_floors(points, clearance), tightest)
     for _ in range(ROUNDING_PASSES):
         for i in range(1, len(points) - 1):
             x = (points[i - 1, 0] + 2 * points[i, 0] + points[i + 1, 0]) / 4
             y = (points[i - 1, 1] + 2 * points[i, 1] + points[i + 1, 1]) / 4
-            if _clearance_at(clearance, x, y) >= floors[i]:
+            here = _clearance_at(clearance, points[i, 0], points[i, 1])
+            if _clearance_at(clearance, x, y) >= min(floors[i], here):
                 points[i, 0], points[i, 1] = x, y

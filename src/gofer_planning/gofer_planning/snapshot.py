@@ -144,4 +144,4 @@ def _nearest(points: Floats2, obstacles: Floats2) -> Floats1:
         x, y = obstacles[j]
         for i in range(len(points)):
             squares[i] = min(squares[i], (points[i, 0] - x) ** 2 + (points[i, 1] - y) ** 2)
-    return np.sqrt(squares)
+    return np.asarray(np.sqrt(squares))

@@ -59,9 +59,9 @@ def _run(arguments: list[str], workspace: Workspace) -> int:
         case ["test", *names]:
             from bootstrap import checks  # Its imports would slow every other command.
 
-            chosen = checks.choose(workspace, names)
+            checks.check_names(workspace, names)
             prepare(workspace)
-            return checks.run_all(workspace, chosen)
+            return checks.run_all(workspace, names)
         case _:
             prepare(workspace)
             compile_kernels(workspace, workspace.packages)

@@ -50,7 +50,9 @@ def with_local_headers(cmake: str, python_headers: str, numpy_headers: str) -> s
 def _pin_files(workspace: Workspace, extras: Sequence[str]) -> list[Path]:
     """The main pins, then each extra that is asked for now or was installed before."""
     folder = workspace.pin_file.parent
-    earlier = [file for file in folder.glob("extras/*.txt") if _stamp_file(workspace, file).exists()]
+    earlier = [
+        file for file in folder.glob("extras/*.txt") if _stamp_file(workspace, file).exists()
+    ]
     asked = [extra_pin_file(folder, name) for name in extras]
     return [workspace.pin_file, *sorted({*earlier, *asked})]
 
@@ -104,7 +106,9 @@ def _pip_install(workspace: Workspace, file: Path) -> None:
             elif line.startswith("Installing collected"):
                 say("unpacking")
     if pip.returncode != 0:
-        raise SetupError(f"installing {file.name} failed, as shown above; the next run resumes here")
+        raise SetupError(
+            f"installing {file.name} failed, as shown above; the next run resumes here"
+        )
 
 
 def _mend_wheels(workspace: Workspace) -> None:
@@ -115,3 +119,5 @@ def _mend_wheels(workspace: Workspace) -> None:
     headers = subprocess.check_output(command, env=variables, text=True).splitlines()
     for file in workspace.venv.glob("share/*/cmake/*generator_pyExport.cmake"):
         file.write_text(with_local_headers(file.read_text(), *headers))
+    # colcon warns of a prefix without this file. The workspace sets all that it would.
+    (workspace.venv / "local_setup.sh").touch()

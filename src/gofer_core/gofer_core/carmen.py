@@ -47,7 +47,9 @@ def read_carmen(path: Path) -> Iterator[Sweep]:
     counts = np.zeros(_CENTIMETRES + 1, np.int64)
     while block := list(islice(records, _LOOK_AHEAD)):
         readings = np.concatenate([record.ranges for record in block])
-        centimetres = np.minimum(readings[np.isfinite(readings) & (readings > 0)] * 100, _CENTIMETRES)
+        centimetres = np.minimum(
+            readings[np.isfinite(readings) & (readings > 0)] * 100, _CENTIMETRES
+        )
         counts += np.bincount(centimetres.round().astype(int), minlength=len(counts))
         pile = _foot_of_pile(counts)
         for record in block:

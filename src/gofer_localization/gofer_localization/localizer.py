@@ -27,16 +27,23 @@ _DEPTH_GAIN = 0.05  # a sweep
 
 
 class LocalizerSettings(Settings):
-    particles: int = Field(800, ge=10, le=1_000_000, description="Poses that are kept in play")
-    beams: int = Field(60, ge=3, description="Returns of each scan that weigh the particles")
+    particles: int = Field(
+        default=500, ge=10, le=1_000_000, description="Poses that are kept in play"
+    )
+    beams: int = Field(
+        default=60, ge=3, description="Returns of each scan that weigh the particles"
+    )
     translation_noise: float = Field(
-        0.15, gt=0, le=10, description="Odometry's usual error, in metres a metre driven"
+        default=0.15, gt=0, le=10, description="Odometry's usual error, in metres a metre driven"
     )
     rotation_noise: float = Field(
-        0.15, gt=0, le=10, description="Odometry's usual error, in radians a radian turned"
+        default=0.15, gt=0, le=10, description="Odometry's usual error, in radians a radian turned"
     )
     hit_spread: float = Field(
-        0.07, ge=0.005, le=0.5, description="How far from its wall a return may fall, in metres"
+        default=0.07,
+        ge=0.005,
+        le=0.5,
+        description="How far from its wall a return may fall, in metres",
     )
 
 

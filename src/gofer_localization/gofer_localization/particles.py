@@ -15,7 +15,7 @@ def resample(weights: Array, count: int, rng: np.random.Generator) -> NDArray[np
     """Draw indices with one offset and a fixed stride (Thrun et al., table 4.4)."""
     edges = np.cumsum(weights)
     pointers = (rng.random() + np.arange(count)) * (edges[-1] / count)
-    return np.searchsorted(edges[:-1], pointers, side="right")
+    return np.asarray(np.searchsorted(edges[:-1], pointers, side="right"))
 
 
 def strongest_cluster(particles: Array, weights: Array) -> tuple[Pose, Array]:

@@ -10,8 +10,8 @@ from gofer_matching.surfaces import scan_normals
 
 _ADJACENT = 2.5  # beam steps; across a wider angle nothing was measured
 _LONE_MISSES = 2  # in a row; so few are a dropout or a dark spot, not open space
-_ALIGNED = 0.97  # cosine between the normals of two returns from one wall
-_LONGEST_JOIN = 0.45  # metres; no doorway is this narrow
+_BEND = 0.25  # radians between a wall and the line from one of its returns to the next
+_LONGEST_JOIN = 0.55  # metres; no doorway is this narrow
 
 
 def wall_samples(sweep: Sweep, reach: float, spacing: float) -> tuple[Array, Array]:
@@ -20,14 +20,16 @@ def wall_samples(sweep: Sweep, reach: float, spacing: float) -> tuple[Array, Arr
     normals = scan_normals(np.ascontiguousarray(points), np.array(sweep.sensor, float))
     spans = np.diff(points, axis=0)
     lengths = np.hypot(*spans.T)
-    aligned = (normals[:-1] * normals[1:]).sum(axis=1) > _ALIGNED
-    in_line = np.abs((spans * normals[1:]).sum(axis=1)) < spacing
-    extras = np.where(aligned & in_line & (lengths < _LONGEST_JOIN), lengths // spacing, 0)
-    extras = extras.astype(int)
+    shared = normals[:-1] + normals[1:]  # one flat end is enough if the other lies on its line
+    sizes = np.hypot(*shared.T)
+    shared /= np.maximum(sizes, 1.0)[:, None]
+    in_line = np.abs((spans * shared).sum(axis=1)) < np.minimum(spacing / 2, _BEND * lengths)
+    joined = (sizes > 0.9) & in_line & (lengths < _LONGEST_JOIN)
+    extras = (joined * (lengths // spacing)).astype(int)
     owner = np.repeat(np.arange(len(spans)), extras)
     place = np.arange(len(owner)) - (np.cumsum(extras) - extras)[owner] + 1
     between = points[owner] + spans[owner] * (place / (extras[owner] + 1))[:, None]
-    return np.vstack([points, between]), np.vstack([normals, normals[owner]])
+    return np.vstack([points, between]), np.vstack([normals, shared[owner]])
 
 
 def open_beams(sweep: Sweep, reach: float, miss_reach: float) -> tuple[Array, Array]:
@@ -50,4 +52,5 @@ def outline(bearings: Array, lengths: Array) -> Array:
     widest = min(_ADJACENT * float(np.median(angles)), math.radians(5))
     radii = np.minimum(lengths, np.roll(lengths, -1)) * (angles <= widest)
     corners = np.column_stack([bearings, following]).ravel()
-    return np.column_stack([np.cos(corners), np.sin(corners)]) * np.repeat(radii, 2)[:, None]
+    radii = np.repeat(radii, 2)
+    return np.column_stack([radii * np.cos(corners), radii * np.sin(corners)])

@@ -23,12 +23,17 @@ _TURNS = (-0.05, 0.05, -0.12, 0.12)  # radians: second guesses
 
 
 class MapperSettings(Settings):
-    resolution: float = Field(0.05, ge=0.01, le=0.5, description="The side of a cell, in metres")
+    resolution: float = Field(
+        default=0.05, ge=0.01, le=0.5, description="The side of a cell, in metres"
+    )
     max_range: float = Field(
-        25.0, gt=0, le=200, description="Returns from further away are not mapped, in metres"
+        default=25.0,
+        gt=0,
+        le=200,
+        description="Returns from further away are not mapped, in metres",
     )
     clearing_range: float = Field(
-        12.0, ge=0, le=200, description="How far a beam that saw nothing clears, in metres"
+        default=12.0, ge=0, le=200, description="How far a beam that saw nothing clears, in metres"
     )
 
 

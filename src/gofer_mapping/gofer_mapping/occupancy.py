@@ -27,7 +27,10 @@ _SAME_WALL = 0.8  # cells; a return this near to a patch's line belongs to it
 _PATCH_RADIUS = 0.4  # cells
 _MEMORY = 200.0  # returns that a patch averages; older ones fade
 _SINK = 0.25  # cells by which a patch is drawn inside its wall, so a face on a border has one cell
-_COUNT, _NORMAL_X, _NORMAL_Y, _LOG_ODDS, _SWEEP = range(5)  # the columns of a patch's evidence
+
+# The columns of a patch's evidence: how many returns, their mean normal and mean direction to the
+# sensor (two columns each), its log-odds, and the last sweep that changed those.
+_COUNT, _NORMAL, _VIEW, _LOG_ODDS, _SWEEP = 0, 1, 3, 5, 6
 
 
 class OccupancyMap:
@@ -37,7 +40,7 @@ class OccupancyMap:
         self._seen = np.zeros((2 * _GROWTH, 2 * _GROWTH), np.uint8)  # 1 where a beam has passed
         self._index = np.zeros(self._seen.shape, np.int32)
         self._patches: Array = np.zeros((1, 4))
-        self._evidence = np.zeros((1, 5), np.float32)
+        self._evidence = np.zeros((1, _SWEEP + 1), np.float32)
         self._used = 1  # rows of the two tables; row 0 is never a patch
         self._sweeps = 0
 
@@ -68,7 +71,7 @@ class OccupancyMap:
         sensor, points = grid_from_base.apply(sweep.sensor), grid_from_base.apply(points)
         normals = Pose(yaw=map_from_base.yaw).apply(normals)
         tables = self._index, self._patches, self._evidence, cell, self._sweeps
-        self._used = _add_returns(*tables, self._used, points, normals)
+        self._used = _add_returns(*tables, self._used, sensor, points, normals)
         clear = _trace_beams(*tables, self._seen, sensor, directions, lengths)
         corners = (sensor + outline(bearings, np.maximum(clear - 2 * cell, 0))) / cell
         cv2.fillPoly(self._seen, [corners.astype(np.int32)], (1,))
@@ -76,13 +79,15 @@ class OccupancyMap:
     def grid(self) -> Grid:
         """What is known, as free, occupied and unknown cells, without the spare border."""
         cells = np.where(self._seen, np.int8(FREE), np.int8(UNKNOWN))
-        patches = self._patches[self._evidence[:, _LOG_ODDS] > 0]
-        places, normals = patches[:, :2] / self._resolution, patches[:, 2:]
+        standing = self._evidence[:, _LOG_ODDS] > 0
+        places = self._patches[standing, :2] / self._resolution
+        normals, views = self._patches[standing, 2:], self._evidence[standing, _VIEW : _VIEW + 2]
         tangents = normals[:, ::-1] * (-1, 1)
+        fronts = np.where(normals.any(axis=1, keepdims=True), normals, views)  # a leg has no normal
         strokes = [(out, FREE) for out in (0.5, 1.0, 1.5)] + [(-_SINK, OCCUPIED)]
         for out, value in strokes:  # beams stop short of a wall, so its front is filled in too
             for along in (-_PATCH_RADIUS, 0, _PATCH_RADIUS):
-                columns, rows = (places + out * normals + along * tangents).astype(int).T
+                columns, rows = (places + out * fronts + along * tangents).astype(int).T
                 cells[rows, columns] = value
         left, low, width, height = cv2.boundingRect((cells != UNKNOWN).view(np.uint8))
         known = cells[low : low + height, left : left + width]
@@ -147,6 +152,7 @@ def _add_returns(
     cell: float,
     sweep: int,
     used: int,
+    sensor: Floats1,
     points: Floats2,
     normals: Floats2,
 ) -> int:
@@ -162,12 +168,15 @@ def _add_returns(
         if patch[2] * normals[i, 0] + patch[3] * normals[i, 1] < -0.5:
             continue  # the other side of a thin wall
         known[_COUNT] = min(known[_COUNT] + 1, _MEMORY)
+        distance = max(math.hypot(sensor[0] - points[i, 0], sensor[1] - points[i, 1]), cell)
         for axis in range(2):
+            view = (sensor[axis] - points[i, axis]) / distance
+            known[_VIEW + axis] += (view - known[_VIEW + axis]) / known[_COUNT]
             patch[axis] += (points[i, axis] - patch[axis]) / known[_COUNT]
-            known[_NORMAL_X + axis] += (normals[i, axis] - known[_NORMAL_X + axis]) / known[_COUNT]
-        agreement = math.hypot(known[_NORMAL_X], known[_NORMAL_Y])
+            known[_NORMAL + axis] += (normals[i, axis] - known[_NORMAL + axis]) / known[_COUNT]
+        agreement = math.hypot(known[_NORMAL], known[_NORMAL + 1])
         for axis in range(2):
-            patch[2 + axis] = known[_NORMAL_X + axis] / agreement if agreement > 0.4 else 0.0
+            patch[2 + axis] = known[_NORMAL + axis] / agreement if agreement > 0.4 else 0.0
     return used
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofer_core.kernels import Floats1, Floats2, kernel
-from gofer_core.pose import Array, Pose, wrap
+from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_matching.surfaces import Indices2, Surfaces
 
 _REACH = 0.2  # metres from a return within which its wall is looked for
-_SCALES = (0.1, 0.06, 0.04, 0.03, 0.03, 0.03, 0.03, 0.03)  # metres: the loss narrows step by step
-_SETTLED = 5e-4  # metres and radians; a smaller step at the narrowest loss ends the search
+_SCALES = (0.1, 0.05, 0.03, 0.03, 0.03, 0.03, 0.03)  # metres: the loss narrows step by step
+_SETTLED = 1e-3  # metres and radians; a smaller step at the narrowest loss ends the search
 _NOISE = 0.04  # metres a return, widened because neighbours share the map's errors
 
 # Noise in the normals makes a bare corridor seem to fix the position along it. So a direction
@@ -73,7 +73,7 @@ def match(
 
 def _seen_part(slopes: Array, weights: Array) -> Array:
     """`slopes` without their components along directions that too few returns bear witness to."""
-    lever = math.sqrt(max(weights @ slopes[:, 2] ** 2 / max(weights.sum(), 1.0), 1.0))
+    lever = math.sqrt(max(float(weights @ slopes[:, 2] ** 2) / max(float(weights.sum()), 1.0), 1.0))
     units = np.array([1.0, 1.0, lever])  # a turn is measured by how far it moves the returns
     scaled = slopes / units
     directions = np.linalg.eigh((scaled.T * weights) @ scaled)[1]

@@ -62,10 +62,11 @@ def _run(arguments: list[str], workspace: Workspace) -> int:
             checks.check_names(workspace, names)
             prepare(workspace)
             return checks.run_all(workspace, names)
-        case _:
-            prepare(workspace)
-            compile_kernels(workspace, workspace.packages)
-            _become([str(workspace.python), "-m", "gofer_bringup", *arguments], workspace)
+    prepare(workspace)
+    compile_kernels(workspace, workspace.packages)
+    # -P keeps a stray random.py in the caller's folder from being imported.
+    safe = [] if workspace.site_packages.parent.name == "python3.10" else ["-P"]
+    _become([str(workspace.python), *safe, "-m", "gofer_bringup", *arguments], workspace)
 
 
 def _become(command: list[str], workspace: Workspace) -> NoReturn:

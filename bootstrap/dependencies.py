@@ -14,6 +14,11 @@ from bootstrap.state import Stamp, digest, say
 from bootstrap.workspace import Workspace
 
 _INCLUDE_FOLDERS = re.compile(r'(?<=INTERFACE_INCLUDE_DIRECTORIES ")[^"]*')
+_PRINT_HEADER_FOLDERS = """
+import numpy, sysconfig
+print(sysconfig.get_path("include"))
+print(numpy.get_include())
+"""
 
 
 def are_installed(workspace: Workspace, extras: Sequence[str]) -> bool:
@@ -112,9 +117,7 @@ def _pip_install(workspace: Workspace, file: Path) -> None:
 
 
 def _mend_wheels(workspace: Workspace) -> None:
-    script = "import numpy, sysconfig; print(sysconfig.get_path('include'), numpy.get_include(), "
-    script += "sep='\\n')"
-    command = [str(workspace.python), "-c", script]
+    command = [str(workspace.python), "-c", _PRINT_HEADER_FOLDERS]
     variables = workspace.variables(with_packages=False)
     headers = subprocess.check_output(command, env=variables, text=True).splitlines()
     for file in workspace.venv.glob("share/*/cmake/*generator_pyExport.cmake"):

@@ -18,7 +18,7 @@ class RosOnlyIn(Contract):
     glue = fields.ListField(subfield=fields.StringField())
     never = fields.ListField(subfield=fields.StringField())
 
-    def check(self, graph: ImportGraph, verbose: bool) -> ContractCheck:
+    def check(self, graph: ImportGraph, verbose: bool, **_: object) -> ContractCheck:
         glue = _matching(graph, self.glue) - _matching(graph, self.never)
         ros = {name for name in _matching(graph, self.ros) if "." not in name}
         faults = [

@@ -82,8 +82,10 @@ class Workspace:
             *(self.python, "-m", "colcon", "--log-base", logs, verb),
             *("--build-base", self.build, "--install-base", self.install),
             *("--metas", self.root / "colcon.meta"),
-            *("--paths", *(package.folder for package in self.packages)),
-            *("--packages-select", *(package.name for package in chosen)),
+            "--paths",
+            *(package.folder for package in self.packages),
+            "--packages-select",
+            *(package.name for package in chosen),
         ]
 
     def run_step(

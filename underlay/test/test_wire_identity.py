@@ -1,0 +1,50 @@
+"""Our definitions are, on the wire, those of ROS 2 Jazzy."""
+
+import json
+from pathlib import Path
+
+import pytest
+from ament_index_python import get_package_share_path
+
+# Generated from the definitions of navigation2 1.3.13 and of geometry2's jazzy branch. A hash
+# covers the names, types and order of all fields, nested ones included, but not the constants.
+# fmt: off
+REAL_HASHES = {
+    "nav2_msgs/action/BackUp":
+        "RIHS01_28d3ef6f5c43fdb860f960f4be61825e80d3c6fd54a12af77005eb477ad60d50",
+    "nav2_msgs/action/ComputePathToPose":
+        "RIHS01_b11d50c914791956069419b8f4ad441e3c66fcfbd9461f8e87110b77dc6febe9",
+    "nav2_msgs/action/FollowPath":
+        "RIHS01_9d95513552fb578cfb933d7e0160273911269cbdf4b348f1acb87d8a903b13cf",
+    "nav2_msgs/action/NavigateToPose":
+        "RIHS01_a56dba8a3234a1215e610180dc703ae25bbf406dded8b54887891c9732857eab",
+    "nav2_msgs/action/Spin":
+        "RIHS01_9fc4653cfb2982465e9ca4e2710f0532de8f6dce77d6a6eada55e4e22273b55c",
+    "nav2_msgs/msg/Particle":
+        "RIHS01_c4c61cd1468c7253cc6cc483ebec0c07d8d7d76e5e6c2bcef15c1c77cf70534c",
+    "nav2_msgs/msg/ParticleCloud":
+        "RIHS01_193d8cb88ca2b98cd81ece15342744f054bb398ebfa8f6369914432303f42b11",
+    "nav2_msgs/srv/ClearEntireCostmap":
+        "RIHS01_553f54f9cadab44553fdf5627433fcb6701f71c1fc2eb55a7b4a004fdeeab952",
+    "nav2_msgs/srv/LoadMap":
+        "RIHS01_eb875de5ea9bb394573effc3f239015b19869dd7a8988136768372c6ef907ec1",
+    "nav2_msgs/srv/SaveMap":
+        "RIHS01_fd31bfe2c69b4e15bf86155148940d27d762296b058bda8d450a7f38b6c557e7",
+    "tf2_msgs/msg/TFMessage":
+        "RIHS01_e369d0f05a23ae52508854b66f6aa0437f3449d652e8cbf22d5abe85d020f087",
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("name", REAL_HASHES)
+def test_type_hash_is_that_of_the_real_definition(name):
+    package, interface = name.split("/", 1)
+    description = json.loads((get_package_share_path(package) / f"{interface}.json").read_text())
+    hashes = {each["type_name"]: each["hash_string"] for each in description["type_hashes"]}
+    assert hashes[name] == REAL_HASHES[name]
+
+
+def test_every_definition_has_its_hash_pinned():
+    underlay = Path(__file__).parents[1]
+    files = [file for kind in ("msg", "srv", "action") for file in underlay.glob(f"*/{kind}/*")]
+    assert {str(file.relative_to(underlay).with_suffix("")) for file in files} == set(REAL_HASHES)

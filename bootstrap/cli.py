@@ -41,6 +41,15 @@ def prepare(workspace: Workspace, extras: Sequence[str] = ()) -> None:
         build(workspace)
 
 
+def _become(command: list[str], workspace: Workspace) -> NoReturn:
+    """Replace this process, so that signals and the exit status are the command's own."""
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, which a program inherits.
+    try:
+        os.execvpe(command[0], command, workspace.variables())
+    except OSError as error:
+        raise SetupError(f"cannot run {command[0]}: {error.strerror}") from error
+
+
 def _run(arguments: list[str], workspace: Workspace) -> int:
     match arguments:
         case [verb, "-h" | "--help", *_] if verb in USAGE:
@@ -67,12 +76,3 @@ def _run(arguments: list[str], workspace: Workspace) -> int:
     # -P keeps a stray random.py in the caller's folder from being imported.
     safe = [] if workspace.site_packages.parent.name == "python3.10" else ["-P"]
     _become([str(workspace.python), *safe, "-m", "gofer_bringup", *arguments], workspace)
-
-
-def _become(command: list[str], workspace: Workspace) -> NoReturn:
-    """Replace this process, so that signals and the exit status are the command's own."""
-    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # Python ignores it, which a program inherits.
-    try:
-        os.execvpe(command[0], command, workspace.variables())
-    except OSError as error:
-        raise SetupError(f"cannot run {command[0]}: {error.strerror}") from error

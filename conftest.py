@@ -18,3 +18,22 @@ def data():
         report = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         report(f"no real data in {folder}; set GOFER_DATA to where it is")
     return folder
+
+
+@pytest.fixture(scope="session")
+def default_robot():
+    from gofer_core.robot import load_robot
+
+    return load_robot(Path(__file__).parent / "config" / "robots" / "default.yaml")
+
+
+@pytest.fixture(scope="session")
+def room():
+    """Empty, with its walls' faces at x = ±5 and y = ±4."""
+    import numpy as np
+
+    from gofer_core.grid import OCCUPIED, Grid
+    from gofer_core.pose import Pose
+
+    cells = np.pad(np.zeros((160, 200), np.int8), 4, constant_values=OCCUPIED)
+    return Grid(cells, 0.05, Pose(-5.2, -4.2))

@@ -3,6 +3,7 @@
 import re
 import struct
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -49,13 +50,14 @@ def _decode(data: bytes) -> NDArray[np.uint8] | None:
     netpbm = _NETPBM.match(data)
     if netpbm and netpbm[1] in b"123":
         data += b"\n"  # OpenCV refuses a last number that nothing follows
-    level = cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
+    opencv_log: Any = getattr(cv2.utils, "logging", cv2)  # where it is depends on the release
+    level = opencv_log.setLogLevel(0)  # we say what is wrong ourselves
     try:
         image = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
     except cv2.error:
         return None
     finally:
-        cv2.utils.logging.setLogLevel(level)
+        opencv_log.setLogLevel(level)
     if image is None:
         return None
     white = 65_535 if image.dtype == np.uint16 else 255

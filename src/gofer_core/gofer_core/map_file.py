@@ -21,6 +21,7 @@ from gofer_core.yaml_file import read_yaml
 
 BLACK, GREY, WHITE = 0, 205, 254  # how savers draw occupied, unknown and free cells
 FREE_THRESH, OCCUPIED_THRESH = 0.196, 0.65
+PICTURE_ENDINGS = (".pgm", ".png", ".bmp", ".jpg")
 
 _log = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ class _Description(BaseModel, allow_inf_nan=False):
 
 
 def load_map(path: Path) -> Grid:
-    if path.suffix.lower() in (".pgm", ".png", ".bmp", ".jpg"):
+    if path.suffix.lower() in PICTURE_ENDINGS:
         raise BadInput(f"{path}: is a map's picture; name the YAML file that goes with it")
     fields = {str(name).strip().lower(): value for name, value in read_yaml(path).items()}
     description = checked(_Description, fields, path)

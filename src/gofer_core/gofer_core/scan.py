@@ -36,6 +36,14 @@ class Mount:
     base_from_sensor: Pose = field(default_factory=Pose)
     upside_down: bool = False
 
+    def __matmul__(self, other: Mount) -> Mount:
+        x, y, yaw = other.base_from_sensor
+        step = Pose(x, -y, -yaw) if self.upside_down else other.base_from_sensor
+        return Mount(self.base_from_sensor @ step, self.upside_down != other.upside_down)
+
+    def inverse(self) -> Mount:
+        return Mount(upside_down=self.upside_down) @ Mount(self.base_from_sensor.inverse())
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:

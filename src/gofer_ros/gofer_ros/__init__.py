@@ -1,0 +1,1 @@
+"""What every Gofer node shares: a base class, transforms, QoS and conversions."""

@@ -1,0 +1,55 @@
+"""Simulated time that advances only when every node has finished with the present instant."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from gofer_ros.ledger import Ledger
+from gofer_ros.process import Process
+
+PATIENCE = 120.0  # seconds without an answer, after which a message counts as lost
+
+
+class Lockstep:
+    def __init__(self, process: Process, ledger: Ledger) -> None:
+        self._process, self._ledger = process, ledger
+
+    def start(self) -> None:
+        """Wait until DDS has connected the nodes, so that no first message is lost, and start."""
+        self._spin_while(self._unconnected)
+        self._process.start()
+        self.settle()
+
+    def settle(self) -> None:
+        """Handle everything that has been sent, and all that follows from it."""
+        self._spin_while(lambda: self._ledger.owed)
+        while self._ledger.take_turn():
+            self._spin_while(lambda: self._ledger.owed)
+
+    def reach(self, now: float) -> None:
+        """After `now` was sent on /clock: wait for each node to hear it, and run what is due."""
+        for node in self._process.nodes:
+            self._spin_while(lambda: node.now < now - 1e-6 and node)  # noqa: B023
+        for appointment in self._ledger.appointments:
+            if appointment.due <= now + 1e-6:
+                appointment.due = round(max(appointment.due + appointment.period, now), 6)
+                appointment.callback()
+        self.settle()
+
+    def _unconnected(self) -> list[str]:
+        ledger = self._ledger
+        calls = [name for name, ready in ledger.clients if name in ledger.servers and not ready()]
+        return calls + [
+            publisher.topic_name
+            for node in self._process.nodes
+            for publisher in node.publishers
+            if publisher.get_subscription_count() < len(ledger.inboxes[publisher.topic_name])
+        ]
+
+    def _spin_while(self, waiting_for: Callable[[], object]) -> None:
+        deadline = time.monotonic() + PATIENCE
+        while missing := waiting_for():
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"lockstep waited {PATIENCE:.0f} s for {missing}")
+            self._process.executor.spin_once(0.1)

@@ -1,0 +1,187 @@
+"""The base of Gofer's nodes: rclpy's, with checked settings, a status and lockstep's accounts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import rclpy.node
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.action import ActionClient, ActionServer
+from rclpy.client import Client
+from rclpy.qos import QoSProfile
+
+from gofer_core.errors import BadInput
+from gofer_core.robot import Robot, load_robot
+from gofer_ros import qos
+from gofer_ros.convert import header
+from gofer_ros.ledger import Appointment, Inbox, Ledger
+
+Value = TypeVar("Value")
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+COMPLAINT_INTERVAL = 5.0  # seconds between two warnings about one topic
+
+
+class Node(rclpy.node.Node):
+    """A constructor only connects. Nothing is published before `start`."""
+
+    def __init__(self, name: str, lockstep: Ledger | None = None, **options: Any) -> None:
+        super().__init__(name, **options)
+        self.ledger = lockstep or Ledger()
+        self.in_lockstep = lockstep is not None
+        self.status = (OK, "")
+        self._complained: dict[str, float] = {}
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix=name)
+        self._publish_status = self.publisher(DiagnosticArray, "diagnostics")
+        self.every(1.0, self._repeat_status)
+
+    def start(self) -> None:
+        """Called once, when the node is about to spin."""
+
+    def stop(self) -> None:
+        """Called once before exit, while messages can still be sent."""
+
+    def destroy_node(self) -> None:
+        self._worker.shutdown(cancel_futures=True)
+        # rclpy leaves actions standing, and with them the whole DDS participant.
+        for waitable in list(self.waitables):
+            if isinstance(waitable, ActionClient | ActionServer):
+                waitable.destroy()
+        super().destroy_node()
+
+    @property
+    def now(self) -> float:
+        """ROS time in seconds: the simulator's where there is one."""
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+    @cached_property
+    def robot(self) -> Robot:
+        path = self.parameter("robot", "", "the path of the robot file")
+        if not path:
+            raise BadInput(f"{self.get_name()}: give the robot file with -p robot:=PATH")
+        return load_robot(Path(path))
+
+    def parameter(self, name: str, default: Value, description: str) -> Value:
+        """A parameter that is fixed at the start."""
+        descriptor = ParameterDescriptor(
+            description=description, read_only=True, dynamic_typing=isinstance(default, list)
+        )
+        value: Value = self.declare_parameter(name, default, descriptor).value
+        return default if value is None else value
+
+    def publisher(
+        self, kind: type, topic: str, profile: QoSProfile = qos.RELIABLE
+    ) -> Callable[[Any], None]:
+        publisher = self.create_publisher(kind, topic, profile)
+        name = publisher.topic_name
+
+        def publish(message: Any) -> None:
+            self.ledger.published(name)
+            publisher.publish(message)
+
+        return publish
+
+    def subscribe(
+        self, kind: type, topic: str, profile: QoSProfile, callback: Callable[[Any], None]
+    ) -> None:
+        """Subscribe. A message for which `callback` raises BadInput is dropped, with a warning."""
+        inbox = Inbox(self.resolve_topic_name(topic), profile.depth)
+        self.ledger.inboxes[inbox.topic].append(inbox)
+
+        @self._in_turn
+        def handle(message: Any) -> None:
+            try:
+                callback(message)
+            except BadInput as error:
+                self.complain(topic, str(error))
+
+        def receive(message: Any) -> None:
+            self.ledger.settle(inbox)
+            handle(message)
+
+        self.create_subscription(kind, topic, receive, profile)
+
+    def is_watched(self, topic: str) -> bool:
+        """Whether anyone listens, so that a picture for RViz is worth its making."""
+        return bool(self.count_subscribers(self.resolve_topic_name(topic)))
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        if self.in_lockstep:
+            self.ledger.appointments.append(Appointment(seconds, self._in_turn(callback), seconds))
+        else:
+            self.create_timer(seconds, callback)
+
+    def serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> None:
+        """Offer a service. `answer` takes the request and returns the response, or None."""
+        self.ledger.servers.add(name)
+        self.create_service(kind, name, lambda request, empty: answer(request) or empty)
+
+    def service_client(self, kind: type, name: str) -> Client:
+        client = self.create_client(kind, name)
+        self.ledger.clients.append((name, client.service_is_ready))
+        return client
+
+    def action_client(self, kind: type, name: str) -> ActionClient:
+        client = ActionClient(self, kind, name)
+        self.ledger.clients.append((name, client.server_is_ready))
+        return client
+
+    def call(self, client: Any, request: Any, done: Callable[[Any], None]) -> None:
+        """Ask a service without waiting; `done` gets the response."""
+        self.when_answered(client.call_async(request), done)
+
+    def when_answered(self, future: Any, done: Callable[[Any], None]) -> None:
+        def finish(_: Any) -> None:
+            self.ledger.settle(future)
+            done(future.result())
+
+        self.ledger.owe(future)
+        future.add_done_callback(finish)
+
+    def soon(self, callback: Callable[[], None]) -> None:
+        """Run `callback` on the executor's thread, after the present one."""
+        self.when_answered(self._task(callback), lambda _: None)
+
+    def in_background(self, work: Callable[[], Value], done: Callable[[Value], None]) -> None:
+        """Run `work` off the executor's thread, then `done` on it. In lockstep it takes no time."""
+        if self.in_lockstep:
+            self.soon(lambda: done(work()))
+        else:
+            self._worker.submit(work).add_done_callback(
+                lambda job: job.cancelled() or self._task(lambda: done(job.result()))
+            )
+
+    def report(self, level: bytes, text: str) -> None:
+        """Say how the node is, on `diagnostics` and in the log. Only a change is news."""
+        if (level, text) != self.status:
+            self.status = (level, text)
+            self._repeat_status()
+            if level == OK:
+                self.get_logger().info(text)
+            else:
+                self.get_logger().warning(text)
+
+    def complain(self, subject: str, text: str) -> None:
+        """Warn, but not many times a second."""
+        if abs(self.now - self._complained.get(subject, -math.inf)) > COMPLAINT_INTERVAL:
+            self._complained[subject] = self.now
+            self.get_logger().warning(f"{subject}: {text}")
+
+    def _task(self, callback: Callable[[], None]) -> Any:
+        assert self.executor, "the node has not been added to a Process"
+        return self.executor.create_task(callback)
+
+    def _in_turn(self, callback: Callable[..., None]) -> Callable[..., None]:
+        return self.ledger.in_turn(callback) if self.in_lockstep else callback
+
+    def _repeat_status(self) -> None:
+        level, text = self.status
+        if text:
+            status = DiagnosticStatus(level=level, name=self.get_name(), message=text)
+            self._publish_status(DiagnosticArray(header=header(self.now, ""), status=[status]))

@@ -1,0 +1,15 @@
+"""The few qualities of service that the stack uses."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+# Publish reliably, which every subscriber can hear. Listen to sensors with best effort, which
+# hears every publisher.
+RELIABLE = QoSProfile(depth=20)
+SENSOR = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+# For input that is worthless once a newer one exists: a busy node skips, and never lags.
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+# The last message waits for subscribers that come later.
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -1,0 +1,7 @@
+# An invented office floor of 20 x 14 m, furnished.
+image: office.png
+resolution: 0.05
+origin: [-0.5, -0.5, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

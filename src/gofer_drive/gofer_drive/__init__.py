@@ -1,0 +1,1 @@
+"""Turns velocity commands into wheel speeds that are safe to follow."""

@@ -1,0 +1,1 @@
+"""Dead reckoning from the wheels, and scans corrected for the robot's motion."""

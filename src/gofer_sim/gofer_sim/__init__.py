@@ -1,0 +1,1 @@
+"""A planar simulator with the flaws of a real robot."""

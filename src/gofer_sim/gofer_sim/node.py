@@ -1,0 +1,96 @@
+"""The simulator as the robot's hardware: it hears wheel speeds, and publishes sensors and time."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rosgraph_msgs.msg import Clock as ClockMessage
+from sensor_msgs.msg import Imu, JointState, LaserScan
+
+from gofer_core.errors import BadInput
+from gofer_core.map_file import load_map
+from gofer_core.pose import Pose
+from gofer_msgs.msg import Truth, WheelSpeeds
+from gofer_ros import convert, frames, parameters, qos
+from gofer_ros.node import Node
+from gofer_ros.process import run
+from gofer_sim.flaws import Flaws
+from gofer_sim.simulation import TICK, Readings, Simulation
+from gofer_sim.world import World
+
+GRAVITY = 9.80665
+
+
+class SimulatorNode(Node):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("simulator", **options)
+        grid = load_map(Path(self.parameter("world", "", "the map file of what is solid")))
+        discs: list[float] = self.parameter("discs", [], "x, y and radius of each further obstacle")
+        start = self.parameter("start", [0.0, 0.0, 0.0], "x, y and yaw in the world")
+        seed = self.parameter("seed", 0, "of the robot's flaws and of all noise")
+        flaws = parameters.declare(self, Flaws())
+        self.simulation = Simulation(self.robot, World(grid, discs), Pose.of(start), seed, flaws)
+        self._publish_clock = self.publisher(ClockMessage, "/clock")
+        self._publish_joints = self.publisher(JointState, "joint_states")
+        self._publish_imu = self.publisher(Imu, "imu")
+        self._publish_scan = self.publisher(LaserScan, "scan")
+        self._publish_truth = self.publisher(Truth, "sim/truth")
+        self.subscribe(WheelSpeeds, "wheel_speeds", qos.RELIABLE, self._hear_speeds)
+
+    def start(self) -> None:
+        self._tell_truth()
+        if not self.in_lockstep:
+            self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def sense(self) -> None:
+        """Advance by one tick, and publish what the sensors read."""
+        readings = self.simulation.tick()
+        if self.robot.imu:
+            self._publish_imu(self._imu(readings, self.robot.imu.mount.upside_down))
+        self._publish_joints(self._joints(readings))
+        for scan in readings.scans:
+            if scan.time >= 0:
+                period = 1 / self.robot.lidar.rate
+                self._publish_scan(convert.scan_message(scan, frames.LIDAR, period))
+        self._tell_truth()
+
+    def announce_time(self) -> float:
+        time = self.simulation.chassis.time
+        self._publish_clock(ClockMessage(clock=convert.stamp(time)))
+        return time
+
+    def _tick(self) -> None:
+        self.sense()
+        self.announce_time()
+
+    def _hear_speeds(self, message: WheelSpeeds) -> None:
+        if not math.isfinite(message.left + message.right):
+            raise BadInput("wheel speeds must be finite")
+        self.simulation.chassis.command(message.left, message.right)
+
+    def _joints(self, readings: Readings) -> JointState:
+        step = math.tau / self.robot.wheels.ticks_per_turn
+        return JointState(
+            header=convert.header(readings.time, ""),
+            name=frames.WHEEL_JOINTS,
+            position=[count * step for count in readings.counts],
+        )
+
+    def _imu(self, readings: Readings, upside_down: bool) -> Imu:
+        up = -1.0 if upside_down else 1.0
+        message = Imu(header=convert.header(readings.time, frames.IMU))
+        message.orientation_covariance[0] = -1.0  # "no orientation"
+        message.angular_velocity.z = up * readings.turn_rate
+        message.linear_acceleration.z = up * GRAVITY
+        return message
+
+    def _tell_truth(self) -> None:
+        chassis = self.simulation.chassis
+        truth = Truth(header=convert.header(chassis.time, "world"), contacts=chassis.contacts)
+        truth.world_from_base = chassis.world_from_base.as_array()
+        self._publish_truth(truth)
+
+
+def main() -> None:
+    run(SimulatorNode)

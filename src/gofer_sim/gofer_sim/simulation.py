@@ -1,0 +1,58 @@
+"""One robot in one world, advanced a tick at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gofer_core.errors import BadInput
+from gofer_core.pose import Pose
+from gofer_core.robot import Robot
+from gofer_core.scan import Scan
+from gofer_sim.chassis import Chassis
+from gofer_sim.flaws import Flaws
+from gofer_sim.sensors import Gyro, SpinningLidar
+from gofer_sim.world import World
+
+TICK = 0.05  # seconds between two readings of the encoders and the gyro
+SUBSTEPS = 5  # at 2 m/s the robot moves 2 cm in one, so it cannot step over a wall
+
+
+@dataclass(frozen=True)
+class Readings:
+    """All that the stack gets to know."""
+
+    time: float
+    counts: tuple[int, int]
+    turn_rate: float
+    scans: list[Scan]
+
+
+class Simulation:
+    def __init__(
+        self, robot: Robot, world: World, start: Pose, seed: int = 0, flaws: Flaws | None = None
+    ) -> None:
+        check_start(robot, world, start)
+        flaws = flaws or Flaws()
+        wheels, lidar, gyro = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
+        self.chassis = Chassis(robot, world, start, flaws, wheels)
+        self.lidar = SpinningLidar(robot.lidar, world, flaws, lidar)
+        self.gyro = Gyro(flaws, gyro)
+        self._scan_period = self._next_scan = 1 / robot.lidar.rate
+
+    def tick(self) -> Readings:
+        chassis, scans = self.chassis, []
+        for _ in range(SUBSTEPS):
+            chassis.step(TICK / SUBSTEPS)
+            if chassis.time >= self._next_scan - 1e-6:
+                self._next_scan += self._scan_period
+                scans.append(self.lidar.scan(chassis))
+        chassis.time = round(chassis.time, 6)
+        return Readings(chassis.time, chassis.encoder_counts(), self.gyro.rate(chassis), scans)
+
+
+def check_start(robot: Robot, world: World, start: Pose) -> None:
+    place = f"the start ({start.x:g}, {start.y:g})"
+    if not world.grid.contains(start.position):
+        raise BadInput(f"{place} is outside the world; `gofer inspect` shows its extent")
+    if world.touches(robot.body.footprint(), start):
+        raise BadInput(f"{place} puts the robot into something solid; choose a free place")

@@ -1,0 +1,91 @@
+"""What is solid: every cell of a map that is not free, and discs that no map shows."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gofer_core.footprint import Footprint
+from gofer_core.grid import Grid, distance_to
+from gofer_core.kernels import Floats1, Floats2, Singles2, kernel
+from gofer_core.pose import Array, Pose
+
+_DIAGONAL = math.sqrt(2)  # cells; how much nearer two cells can be than their centres are
+_NUDGE = 1e-6  # cells; carries a ray over the border that it has just reached
+
+
+class World:
+    """Beyond the map's edge there is nothing."""
+
+    def __init__(self, grid: Grid, discs: ArrayLike = ()) -> None:
+        self.grid = grid
+        self.discs = np.asarray(discs, float).reshape(-1, 3)  # x, y, radius
+        self._clearance = distance_to(~grid.free())
+
+    def ranges(self, rays: Array, reach: float) -> Array:
+        """How far each of the (N, 3) rays, given as poses, gets. Infinite beyond `reach`."""
+        grid = self.grid
+        starts, headings = grid.to_cells(rays[:, :2]), rays[:, 2] - grid.origin.yaw
+        ranges = _cast(self._clearance, starts, headings, reach / grid.resolution) * grid.resolution
+        if len(self.discs):
+            ranges = np.minimum(ranges, self._ranges_to_discs(rays))
+        return np.where(ranges < reach, ranges, math.inf)
+
+    def touches(self, footprint: Footprint, world_from_base: Pose) -> bool:
+        base_from_world = world_from_base.inverse()
+        if len(self.discs):
+            gaps = footprint.clearance(base_from_world.apply(self.discs[:, :2]))
+            if (gaps < self.discs[:, 2]).any():
+                return True
+        cells = self._solid_near(world_from_base, footprint.outer_radius)
+        if cells is None:
+            return False
+        gaps = footprint.clearance(base_from_world.apply(cells))
+        return bool((gaps < self.grid.resolution / 2).any())
+
+    def _solid_near(self, place: Pose, radius: float) -> Array | None:
+        """The centres of solid cells, among them all within `radius`; None if there is none."""
+        grid = self.grid
+        local = grid.origin.inverse() @ place
+        column, row = math.floor(local.x / grid.resolution), math.floor(local.y / grid.resolution)
+        reach = math.ceil(radius / grid.resolution + _DIAGONAL)
+        inside = 0 <= row < grid.height and 0 <= column < grid.width
+        if inside and self._clearance[row, column] > reach:
+            return None
+        low, left = max(0, row - reach), max(0, column - reach)
+        window = self._clearance[low : max(0, row + reach + 1), left : max(0, column + reach + 1)]
+        return grid.to_map(np.argwhere(window == 0)[:, ::-1] + (left + 0.5, low + 0.5))
+
+    def _ranges_to_discs(self, rays: Array) -> Array:
+        dx, dy = self.discs[:, 0] - rays[:, :1], self.discs[:, 1] - rays[:, 1:2]
+        cos, sin = np.cos(rays[:, 2:]), np.sin(rays[:, 2:])
+        along, aside = dx * cos + dy * sin, dy * cos - dx * sin
+        inside = self.discs[:, 2] ** 2 - aside**2
+        entry = along - np.sqrt(np.maximum(inside, 0))
+        return np.asarray(np.where((inside > 0) & (entry > 0), entry, math.inf).min(axis=1))
+
+
+@kernel
+def _to_next_border(at: float, direction: float) -> float:
+    if direction == 0:
+        return math.inf
+    return (math.floor(at) + (direction > 0) - at) / direction
+
+
+@kernel
+def _cast(clearance: Singles2, starts: Floats2, headings: Floats1, reach: float) -> Floats1:
+    """Leap through open space by its clearance, and walk from border to border near a wall."""
+    height, width = clearance.shape
+    ranges = np.full(len(headings), math.inf)
+    for ray in range(len(headings)):
+        cos, sin = math.cos(headings[ray]), math.sin(headings[ray])
+        gone = 0.0
+        while gone < reach:
+            x, y = starts[ray, 0] + gone * cos, starts[ray, 1] + gone * sin
+            room = clearance[int(y), int(x)] if 0 <= x < width and 0 <= y < height else 1.0
+            if room == 0:
+                ranges[ray] = gone
+                break
+            border = min(_to_next_border(x, cos), _to_next_border(y, sin))
+            gone += max(border + _NUDGE, room - _DIAGONAL)
+    return ranges

@@ -1,0 +1,182 @@
+"""The controller: serves `follow_path`, `spin` and `backup`, one at a time, on `cmd_vel`."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from geometry_msgs.msg import Twist
+from nav2_msgs.action import BackUp, FollowPath, Spin
+from nav_msgs.msg import Odometry, Path
+
+from gofer_control import moves
+from gofer_control.follower import Follower, FollowerSettings
+from gofer_control.step import State, Step
+from gofer_core.errors import BadInput
+from gofer_core.pose import STILL, Array, Pose, Velocity
+from gofer_core.scan import Sweep
+from gofer_msgs.msg import Sweep as SweepMessage
+from gofer_ros import convert, frames, parameters, qos
+from gofer_ros.action_server import Goal, Server
+from gofer_ros.node import OK, WARN, Node
+from gofer_ros.process import run
+from gofer_ros.tf import Transforms
+
+PERIOD = 0.05  # seconds
+MAX_AGE = 0.4  # seconds; older input stops the robot
+PATIENCE = 3.0  # seconds without input, after which the goal is given up
+ANY_HEADING = "position_goal_checker"  # as `goal_checker_id`: the last pose's heading is free
+
+
+@dataclass
+class Job:
+    """A goal, the motion that serves it, and its action's words for how that goes."""
+
+    goal: Goal
+    frame: str
+    step: Callable[[float, Pose, Velocity, Array], Step]
+    feedback: Callable[[Step], Any]
+    blocked: int
+    stuck: int
+    blind: int
+    deadline: float = math.inf
+
+
+class ControllerNode(Node):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("controller", **options)
+        self._follower = Follower(self.robot, parameters.declare(self, FollowerSettings()))
+        self._job: Job | None = None
+        self._odometry: Odometry | None = None
+        self._sweep: Sweep | None = None
+        self._sighted_at = 0.0
+        self._transforms = Transforms(self)
+        self._publish_command = self.publisher(Twist, "cmd_vel")
+        self._publish_arc = self.publisher(Path, "local_plan")
+        self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
+        self.subscribe(SweepMessage, "sweep", qos.NEWEST, self._hear_sweep)
+        for kind, name, job_for, refusal in (
+            (FollowPath, "follow_path", self._follow, FollowPath.Result.INVALID_PATH),
+            (Spin, "spin", self._spin, Spin.Result.UNKNOWN),
+            (BackUp, "backup", self._back_up, BackUp.Result.INVALID_INPUT),
+        ):
+            Server(self, kind, name, partial(self._begin, job_for, refusal), self._rest)
+        self.every(PERIOD, self._step)
+
+    def stop(self) -> None:
+        if self._job:
+            self._rest()
+
+    def _hear_odometry(self, message: Odometry) -> None:
+        self._odometry = message
+
+    def _hear_sweep(self, message: SweepMessage) -> None:
+        self._sweep = convert.sweep_of(message)
+
+    def _begin(self, job_for: Callable[[Goal], Job], refusal: int, goal: Goal) -> None:
+        if self._job:
+            self._job.goal.abort(0, "replaced by a newer goal")
+        else:
+            self._sighted_at = self.now
+        try:
+            self._job = job_for(goal)
+        except BadInput as error:
+            goal.abort(refusal, str(error))
+            self._rest()
+
+    def _follow(self, goal: Goal) -> Job:
+        path, codes = goal.request.path, FollowPath.Result
+        self._follower.follow(convert.path_of(path), goal.request.goal_checker_id != ANY_HEADING)
+        return Job(
+            goal,
+            path.header.frame_id or frames.MAP,
+            self._follower.step,
+            lambda step: FollowPath.Feedback(
+                distance_to_goal=float(step.remaining), speed=float(abs(step.velocity.linear))
+            ),
+            blocked=codes.NO_VALID_CONTROL,
+            stuck=codes.FAILED_TO_MAKE_PROGRESS,
+            blind=codes.TF_ERROR,
+        )
+
+    def _spin(self, goal: Goal) -> Job:
+        angle = goal.request.target_yaw
+        return self._move(
+            goal,
+            moves.Spin(self.robot, angle),
+            lambda step: Spin.Feedback(angular_distance_traveled=abs(angle) - step.remaining),
+            Spin.Result,
+        )
+
+    def _back_up(self, goal: Goal) -> Job:
+        distance = abs(goal.request.target.x)
+        if goal.request.target.y or goal.request.target.z:
+            raise BadInput("the robot can back up only straight; leave y and z at zero")
+        return self._move(
+            goal,
+            moves.Straight(self.robot, -distance, abs(goal.request.speed)),
+            lambda step: BackUp.Feedback(distance_traveled=distance - step.remaining),
+            BackUp.Result,
+        )
+
+    def _move(
+        self, goal: Goal, move: moves.Move, feedback: Callable[[Step], Any], codes: Any
+    ) -> Job:
+        deadline = self.now + (convert.seconds(goal.request.time_allowance) or math.inf)
+        errors = codes.COLLISION_AHEAD, codes.TIMEOUT, codes.TF_ERROR
+        return Job(goal, frames.ODOM, move.step, feedback, *errors, deadline)
+
+    def _step(self) -> None:
+        if (job := self._job) is None:
+            return
+        now = self.now
+        try:
+            step = job.step(now, *self._situation(job.frame, now))
+        except BadInput as error:
+            self._publish_command(convert.twist(STILL))
+            self.report(WARN, f"stopped: {error}")
+            if abs(now - self._sighted_at) > PATIENCE:
+                job.goal.abort(job.blind, str(error))
+        else:
+            self._sighted_at = now
+            self._carry_out(job, step, now)
+        if not job.goal.active:
+            self._rest()
+
+    def _situation(self, frame: str, now: float) -> tuple[Pose, Velocity, Array]:
+        """The pose in `frame`, the velocity, and the obstacles around the base. All fresh."""
+        odometry, sweep = self._odometry, self._sweep
+        if odometry is None or abs(now - convert.seconds(odometry.header.stamp)) > MAX_AGE:
+            raise BadInput("no fresh odometry on `odom`")
+        if sweep is None or abs(now - sweep.time) > MAX_AGE:
+            raise BadInput("no fresh scan on `sweep`")
+        odom_from_base = convert.pose_of(odometry.pose.pose)
+        pose = self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base
+        obstacles = (odom_from_base.inverse() @ sweep.odom_from_base).apply(sweep.hits)
+        return pose, convert.velocity_of(odometry.twist.twist), obstacles
+
+    def _carry_out(self, job: Job, step: Step, now: float) -> None:
+        if step.state is State.ARRIVED:
+            job.goal.succeed()
+        elif step.state is State.BLOCKED:
+            job.goal.abort(job.blocked, "an obstacle is in the way")
+        elif step.state is State.NO_PROGRESS:
+            job.goal.abort(job.stuck, "the robot is making no progress")
+        elif now > job.deadline:
+            job.goal.abort(job.stuck, "the time allowed is over")
+        else:
+            self._publish_command(convert.twist(step.velocity))
+            self.report(OK, "ready")
+            if round(now / PERIOD) % 4 == 0:  # five times a second is plenty for onlookers
+                job.goal.feedback(job.feedback(step))
+                if self.is_watched("local_plan"):
+                    self._publish_arc(convert.path_message(step.arc, now, job.frame))
+
+    def _rest(self) -> None:
+        self._job = None
+        self._publish_command(convert.twist(STILL))
+
+
+def main() -> None:
+    run(ControllerNode)

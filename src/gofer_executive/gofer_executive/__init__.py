@@ -1,0 +1,1 @@
+"""The behaviour tree that takes the robot to its goals."""

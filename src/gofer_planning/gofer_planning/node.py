@@ -1,0 +1,96 @@
+"""The planner: keeps the costmap, and serves `compute_path_to_pose`."""
+
+import time
+from typing import Any
+
+from nav2_msgs.action import ComputePathToPose
+from nav2_msgs.srv import ClearEntireCostmap
+from nav_msgs.msg import OccupancyGrid, Path
+
+from gofer_core.errors import BadInput
+from gofer_core.pose import Array
+from gofer_msgs.msg import Sweep
+from gofer_planning.costmap import Costmap, CostmapSettings
+from gofer_planning.failures import PlanningFailed
+from gofer_planning.route import Route, sparse
+from gofer_ros import convert, frames, parameters, qos
+from gofer_ros.action_server import Goal, Server
+from gofer_ros.node import Node
+from gofer_ros.process import run
+from gofer_ros.tf import NoTransform, Transforms
+
+POSE_MAX_AGE = 1.0  # seconds
+COSTMAP = "global_costmap/costmap"
+
+
+class PlannerNode(Node):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("planner", **options)
+        settings = parameters.declare(self, CostmapSettings())
+        self._costmap = Costmap(self.robot.body.footprint(), settings)
+        self._route = Route()
+        self._transforms = Transforms(self)
+        self._publish_plan = self.publisher(Path, "plan")
+        self._publish_costs = self.publisher(OccupancyGrid, COSTMAP, qos.LATCHED)
+        self.subscribe(OccupancyGrid, "map", qos.LATCHED, self._hear_map)
+        self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
+        self.serve(ClearEntireCostmap, "global_costmap/clear_entirely_global_costmap", self._clear)
+        Server(self, ComputePathToPose, "compute_path_to_pose", self._plan)
+        self.every(1.0, self._show_costs)
+
+    def _hear_map(self, message: OccupancyGrid) -> None:
+        self._costmap.set_map(convert.grid_of(message))
+
+    def _hear_sweep(self, message: Sweep) -> None:
+        try:
+            map_from_odom = self._transforms.pose(frames.MAP, frames.ODOM, POSE_MAX_AGE)
+        except NoTransform:
+            return
+        sweep = convert.sweep_of(message)
+        self._costmap.observe(sweep, map_from_odom @ sweep.odom_from_base)
+
+    def _clear(self, _: ClearEntireCostmap.Request) -> None:
+        self._costmap.clear()
+
+    def _plan(self, goal: Goal) -> None:
+        request, transforms, now, began = goal.request, self._transforms, self.now, time.monotonic()
+        try:
+            target = transforms.in_map(request.goal)
+            if request.use_start:
+                start = transforms.in_map(request.start)
+            else:
+                start = transforms.pose(frames.MAP, frames.BASE, POSE_MAX_AGE)
+            snapshot = self._costmap.snapshot()
+        except BadInput as error:
+            goal.abort(ComputePathToPose.Result.TF_ERROR, str(error))
+            return
+        except PlanningFailed as error:
+            goal.abort(error.code, str(error))
+            return
+
+        def search() -> Array | PlanningFailed | None:
+            try:
+                return self._route.to(target, start, snapshot, now) if goal.active else None
+            except PlanningFailed as error:
+                return error
+
+        def answer(found: Array | PlanningFailed | None) -> None:
+            if isinstance(found, PlanningFailed):
+                goal.abort(found.code, str(found))
+            elif found is not None and goal.active:
+                path = convert.path_message(sparse(found), now)
+                self._publish_plan(path)
+                goal.succeed(path=path, planning_time=convert.duration(time.monotonic() - began))
+
+        self.in_background(search, answer)
+
+    def _show_costs(self) -> None:
+        if self._costmap.has_map and self.is_watched(COSTMAP):
+            self.in_background(
+                self._costmap.snapshot().costs,
+                lambda costs: self._publish_costs(convert.grid_message(costs, self.now)),
+            )
+
+
+def main() -> None:
+    run(PlannerNode)

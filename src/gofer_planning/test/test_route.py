@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from gofer_core.footprint import Footprint
+from gofer_core.polyline import distances_along
+from gofer_core.pose import Pose
+from gofer_core.scan import Sweep
+from gofer_planning.costmap import Costmap
+from gofer_planning.route import Route, sparse
+
+
+def test_a_route_is_kept_until_something_comes_near_it(room):
+    costmap, route, goal = Costmap(Footprint.disc(0.18)), Route(), Pose(4, 0)
+    costmap.set_map(room)
+    first = route.to(goal, Pose(-4, 0), costmap.snapshot(), 0.0)
+    rest = route.to(goal, Pose(-3, 0.1), costmap.snapshot(), 1.0)
+    assert np.array_equal(rest, first[-len(rest) :])
+    post = np.array([[2.0, 0.3]])
+    costmap.observe(Sweep(2.0, Pose(), np.zeros(2), post, np.empty((0, 2))), Pose())
+    around = route.to(goal, Pose(-3, 0), costmap.snapshot(), 2.0)
+    assert np.hypot(*(around[:, :2] - post).T).min() > 0.5
+
+
+def test_a_sparse_path_is_the_same_curve_with_the_same_ends():
+    along = np.linspace(0, 10, 400)
+    path = np.column_stack([along + 5e5, np.sin(along) * (along > 2 * np.pi), along])
+    thin = sparse(path)
+    assert len(thin) < 40
+    assert np.array_equal(thin[[0, -1]], path[[0, -1]])
+    assert np.interp(path[:, 0], thin[:, 0], thin[:, 1]) == pytest.approx(path[:, 1], abs=0.005)
+    assert distances_along(thin[:, :2])[-1] == pytest.approx(distances_along(path[:, :2])[-1], 1e-3)
+    assert len(sparse(path[:1])) == 1

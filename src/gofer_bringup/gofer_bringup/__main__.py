@@ -1,0 +1,3 @@
+from gofer_bringup.cli import main
+
+main()

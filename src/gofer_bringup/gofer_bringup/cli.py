@@ -1,0 +1,53 @@
+"""The `gofer` command. Each subcommand is a module of `commands`, imported only when it is used."""
+
+import argparse
+import importlib
+import json
+import logging
+import signal
+import sys
+from collections.abc import Sequence
+
+from gofer_bringup.children import ProcessDied
+from gofer_core.errors import BadInput
+
+COMMANDS = {
+    "demo": "map a simulated building, save the map, localize on it and run errands",
+    "go": "drive to a goal in a simulated world",
+    "localize": "follow a recorded drive on a map",
+    "inspect": "say what a file holds, or what is wrong with it",
+}
+DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def run(words: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="gofer",
+        description="Autonomy for a differential-drive robot. Metres, radians, seconds.",
+        epilog="In a checkout there are also `setup`, `test` and `exec COMMAND`.",
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(name, help=summary, description=summary)
+        if words and words[0] == name:
+            command = importlib.import_module(f"gofer_bringup.commands.{name}")
+            command.add_arguments(subparser)
+            subparser.add_argument("--json", action="store_true", help="print one JSON object")
+    arguments = parser.parse_args(words or ["--help"])
+    try:
+        result = command.run(arguments)
+    except (BadInput, ProcessDied) as error:
+        print(f"gofer {arguments.command}: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, BadInput) else NOT_REACHED
+    print(json.dumps(result.facts, allow_nan=False) if arguments.json else result.text)
+    return DONE if result.success else NOT_REACHED
+
+
+def main() -> None:
+    logging.basicConfig(format="%(message)s")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        print("stopped", file=sys.stderr)
+        sys.exit(INTERRUPTED)

@@ -1,0 +1,92 @@
+"""The main job, simulated: map an office, save the map, localize on it, and run errands."""
+
+import math
+import time
+from argparse import ArgumentParser, Namespace
+
+import numpy as np
+
+from gofer_bringup import arguments, progress, shipped, trips
+from gofer_bringup.picture import Panel, save_overview
+from gofer_bringup.results import Result, prepare_folder, report
+from gofer_bringup.session import Outcome, Session
+from gofer_bringup.stack import Mode, Simulated, describe
+from gofer_core.map_file import load_map
+from gofer_core.pose import Array, Pose
+from gofer_core.robot import load_robot
+
+PLACES = {
+    "lobby": Pose(3.0, 2.2, 0.0),
+    "kitchen": Pose(8.6, 1.6, 0.0),
+    "store": Pose(17.9, 2.4, -math.pi / 2),
+    "library": Pose(16.1, 12.2, math.pi / 2),
+    "office": Pose(10.0, 11.7, math.pi / 2),
+    "workshop": Pose(4.2, 12.5, math.pi),
+    "meeting room": Pose(3.5, 7.1, 0.0),
+}
+TOUR = ("kitchen", "store", "library", "office", "workshop", "meeting room", "lobby")
+ERRANDS = ("store", "office", "kitchen")
+BARREL = (13.0, 4.8, 0.3)  # left in the corridor after the mapping
+TIMEOUT = 240.0  # simulated seconds for one trip
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    arguments.add_simulation(parser, "demo")
+
+
+def run(given: Namespace) -> Result:
+    began = time.monotonic()
+    robot, world = shipped.robot_file(given.robot), shipped.map_file("office")
+    load_robot(robot)
+    prepare_folder(given.output)
+    saved, home = (given.output / "map.yaml").absolute(), PLACES["lobby"]
+
+    progress.say("Mapping an office that the robot has never seen", "bold")
+    nodes = describe(robot, Simulated(world, home, given.seed), Mode(None, home))
+    with trips.started(nodes, given.headless) as mapping:
+        tour = [_visit(mapping, name, keep_heading=name == "lobby") for name in TOUR]
+        mapping.save_map(saved)
+    progress.say(f"  saved the map as {given.output / 'map.yaml'}")
+
+    progress.say("Running errands on that map, with a barrel left in a corridor", "bold")
+    parked = mapping.operator.truth.poses[-1]
+    nodes = describe(robot, Simulated(world, parked, given.seed, [BARREL]), Mode(saved, home))
+    with trips.started(nodes, given.headless) as working:
+        errands = [_visit(working, name) for name in ERRANDS]
+
+    facts = trips.figures([mapping, working], tour + errands, began)
+    grid = load_map(saved)
+    area = grid.free().sum() * grid.resolution**2
+    worst = max(errand.miss for errand in errands)
+    save_overview(
+        given.output / "overview.png",
+        Panel(
+            grid,
+            "1  Map the building",
+            f"{area:.0f} m² from one tour: {trips.summary(trips.figures([mapping], tour, began))}",
+            [mapping.operator.truth.positions()],
+            [("start", home)],
+        ),
+        Panel(
+            grid,
+            "2  Localize and run errands",
+            f"{trips.summary(trips.figures([working], errands, began))}; "
+            f"every stop within {math.ceil(worst * 100)} cm",
+            _legs(working, errands),
+            [(name, PLACES[name]) for name in ("lobby", *ERRANDS)],
+            [BARREL],
+        ),
+    )
+    success, reason = trips.verdict(tour + errands, facts["contacts"])
+    text = f"{'Done' if success else f'Failed ({reason})'}: {trips.summary(facts)}."
+    return report(given.output, success, reason, text, **facts)
+
+
+def _visit(session: Session, name: str, keep_heading: bool = True) -> Outcome:
+    return trips.drive(session, f"the {name}", PLACES[name], keep_heading, TIMEOUT)
+
+
+def _legs(session: Session, outcomes: list[Outcome]) -> list[Array]:
+    truth = session.operator.truth
+    to_go = np.cumsum([outcome.seconds for outcome in outcomes[:0:-1]])[::-1]
+    return np.split(truth.positions(), np.searchsorted(truth.times, truth.times[-1] - to_go))

@@ -1,0 +1,63 @@
+"""Replays a recorded drive through the localizer that runs on the robot."""
+
+import time
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+from gofer_bringup import arguments, progress, shipped
+from gofer_bringup.picture import Panel, save_overview
+from gofer_bringup.results import Result, prepare_folder, report
+from gofer_core.carmen import read_carmen
+from gofer_core.errors import BadInput
+from gofer_core.map_file import load_map
+from gofer_core.pose import Pose
+from gofer_core.trajectory import Trajectory
+from gofer_localization.localizer import Localizer
+
+GOOD_FIT = 0.6  # the share of returns that the map explains, at the least, when the pose is right
+LAST_SCANS = 50
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="LOG", help="a CARMEN log")
+    parser.add_argument("--map", required=True, help="the map that it was driven in")
+    arguments.add_start(parser, required=True)
+    arguments.add_seed(parser)
+    arguments.add_output(parser, "localize")
+
+
+def run(given: Namespace) -> Result:
+    began = time.monotonic()
+    grid, start = load_map(shipped.map_file(given.map)), Pose(*given.start)
+    if not grid.contains(start.position):
+        raise BadInput("--start is outside the map; `gofer inspect` shows the map's extent")
+    prepare_folder(given.output)
+    localizer = Localizer(grid, np.random.default_rng(given.seed))
+    localizer.start_at(start)
+    trajectory, fits = Trajectory(), []
+    with progress.status("localizing") as show:
+        for sweep in read_carmen(given.log):
+            estimate = localizer.update(sweep)
+            trajectory.append(sweep.time, estimate.map_from_base)
+            fits.append(estimate.fit)
+            if len(fits) % 100 == 0:
+                show(f"localizing: {len(fits):,} scans")
+
+    success, fit = bool(np.median(fits[-LAST_SCANS:]) >= GOOD_FIT), float(np.mean(fits))
+    title = "Localized" if success else "Lost"
+    caption = f"{len(fits):,} scans; the map explains {fit:.0%} of their returns"
+    places = [("start", trajectory.poses[0]), ("end", trajectory.poses[-1])]
+    trajectory.save(given.output / "trajectory.tum")
+    panel = Panel(grid, title, caption, [trajectory.positions()], places, line_width=1.0)
+    save_overview(given.output / "overview.png", panel)
+    return report(
+        given.output,
+        success,
+        "tracking" if success else "the last scans do not fit the map",
+        f"{title}: {caption}.",
+        scans=len(fits),
+        fit=round(fit, 3),
+        wall_seconds=round(time.monotonic() - began, 2),
+    )

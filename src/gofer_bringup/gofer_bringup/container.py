@@ -1,0 +1,19 @@
+"""Runs several of the stack's nodes in one process: `container NODE... --ros-args ...`."""
+
+import argparse
+import itertools
+import sys
+
+from gofer_bringup.stack import NODE_CLASSES, node_class
+from gofer_ros.process import run
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="container", description=__doc__)
+    parser.add_argument("nodes", nargs="+", choices=NODE_CLASSES)
+    own = list(itertools.takewhile(lambda word: word != "--ros-args", sys.argv[1:]))
+    run(*map(node_class, parser.parse_args(own).nodes))
+
+
+if __name__ == "__main__":
+    main()

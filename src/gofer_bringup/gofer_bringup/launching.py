@@ -1,0 +1,43 @@
+"""The stack's description as `launch` actions."""
+
+from collections.abc import Mapping, Sequence
+
+from launch.action import Action
+from launch.actions import Shutdown
+from launch_ros.actions import Node
+
+from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
+from gofer_core.errors import BadInput
+
+COMMON_ARGUMENTS = {
+    "robot": ("default", "a shipped robot's name, or a robot file"),
+    "slam": ("false", "make a map instead of using one"),
+    "namespace": ("", "for every node, topic and action"),
+    "use_composition": ("true", "few processes; otherwise one for each node"),
+    "log_level": ("info", "of every node"),
+}
+
+
+def is_true(text: str) -> bool:
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise BadInput(f"expected true or false, not {text!r}")
+    return text.lower() in ("true", "1")
+
+
+def launch_nodes(nodes: Sequence[NodeSpec], given: Mapping[str, str]) -> list[Action]:
+    actions = []
+    for name, members in by_process(nodes, is_true(given["use_composition"])).items():
+        alone = len(members) == 1
+        actions.append(
+            Node(
+                package=members[0].package if alone else "gofer_bringup",
+                executable=members[0].name if alone else "container",
+                exec_name=name,
+                namespace=given["namespace"] or None,
+                arguments=[] if alone else [member.name for member in members],
+                ros_arguments=[*ros_arguments(members), "--log-level", given["log_level"]],
+                output="screen",
+                on_exit=Shutdown(),
+            )
+        )
+    return actions

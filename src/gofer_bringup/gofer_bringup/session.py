@@ -1,0 +1,127 @@
+"""A simulated stack under a script's command, in lockstep or in real time."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from nav2_msgs.srv import SaveMap
+
+from gofer_bringup.children import Children, ProcessDied
+from gofer_bringup.operator_node import OperatorNode
+from gofer_bringup.stack import NodeSpec, node_class, ros_arguments
+from gofer_core.errors import BadInput
+from gofer_core.pose import Pose, wrap
+from gofer_ros.domain import private_domain
+from gofer_ros.ledger import Ledger
+from gofer_ros.lockstep import Lockstep
+from gofer_ros.process import LOOK_UP_INTERVAL, Process
+
+QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
+STALL = 120.0  # seconds of wall time in which simulated time must move
+SETTLING = 0.3  # seconds for a robot to come to rest after its last command
+
+
+@dataclass(frozen=True)
+class Outcome:
+    goal: Pose
+    success: bool
+    reason: str
+    seconds: float
+    miss: float  # metres, in truth
+    heading_miss: float | None  # radians, where the goal has a heading
+
+
+class Session:
+    def __init__(self, operator: OperatorNode, advance: Callable[[], None], domain: int) -> None:
+        self.operator, self.domain = operator, domain
+        self.on_progress: Callable[[], None] = lambda: None
+        self._advance = advance
+
+    def wait(self, until: Callable[[], object], seconds: float = math.inf) -> bool:
+        """Let the simulation run until `until` holds, or for `seconds` of its own time."""
+        began = seen = self.operator.time
+        moved_at = time.monotonic()
+        while not until():
+            if self.operator.time >= began + seconds:
+                return False
+            self._advance()
+            if self.operator.time != seen:
+                seen, moved_at = self.operator.time, time.monotonic()
+                self.on_progress()
+            elif time.monotonic() - moved_at > STALL:
+                raise ProcessDied(f"the simulator has been silent for {STALL:.0f} s")
+        return True
+
+    def go(self, goal: Pose, keep_heading: bool = True, timeout: float = 300.0) -> Outcome:
+        operator, began = self.operator, self.operator.time
+        call = operator.send(goal, keep_heading)
+        if self.wait(lambda: call.done, timeout):
+            reason = "arrived" if call.succeeded else call.reason
+        else:
+            reason = f"not there after {timeout:g} s"
+            call.cancel()
+        self.wait(lambda: False, SETTLING)
+        end = operator.truth.poses[-1]
+        turn = abs(wrap(end.yaw - goal.yaw)) if keep_heading else None
+        seconds = operator.time - began
+        return Outcome(goal, call.succeeded, reason, seconds, end.distance_to(goal), turn)
+
+    def save_map(self, path: Path) -> None:
+        answers: list[SaveMap.Response] = []
+        request = SaveMap.Request(map_url=str(path.absolute()))
+        self.operator.call(self.operator.saver, request, answers.append)
+        if not (self.wait(lambda: answers, 30.0) and answers[0].result):
+            raise BadInput(f"{path}: the map could not be saved; the message above says why")
+
+
+@contextmanager
+def simulate(nodes: Sequence[NodeSpec], lockstep: bool, composed: bool = True) -> Iterator[Session]:
+    """Run the stack that `nodes` describes, ready for a first goal."""
+    with ExitStack() as stack:
+        domain = stack.enter_context(private_domain())
+        if lockstep:
+            session = Session(*_in_lockstep(stack, nodes), domain)
+        else:
+            session = Session(*_in_real_time(stack, nodes, composed), domain)
+        if not session.wait(session.operator.is_ready, STALL):
+            raise ProcessDied("the stack did not come up")
+        yield session
+
+
+def _in_lockstep(
+    stack: ExitStack, nodes: Sequence[NodeSpec]
+) -> tuple[OperatorNode, Callable[[], None]]:
+    arguments = ["--ros-args", *ros_arguments(nodes), "-p", "operator:use_sim_time:=true", *QUIET]
+    process, ledger = stack.enter_context(Process(arguments)), Ledger()
+    made = {node.name: process.add(node_class(node.name), lockstep=ledger) for node in nodes}
+    operator, simulator = process.add(OperatorNode, lockstep=ledger), made["simulator"]
+    lockstep = Lockstep(process, ledger)
+    lockstep.start()
+
+    def advance() -> None:
+        """First the sensors, then the clock, so that timers act on the readings of their time."""
+        lockstep.settle()
+        simulator.sense()
+        lockstep.settle()
+        lockstep.reach(simulator.announce_time())
+
+    return operator, advance
+
+
+def _in_real_time(
+    stack: ExitStack, nodes: Sequence[NodeSpec], composed: bool
+) -> tuple[OperatorNode, Callable[[], None]]:
+    children = stack.enter_context(Children(nodes, QUIET, composed))
+    process = stack.enter_context(Process(["--ros-args", *QUIET]))
+    operator = process.add(OperatorNode)
+
+    def advance() -> None:
+        children.check()
+        process.executor.spin_once(LOOK_UP_INTERVAL)
+
+    return operator, advance

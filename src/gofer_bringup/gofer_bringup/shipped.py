@@ -1,0 +1,27 @@
+"""The robots and worlds that come with Gofer, by name."""
+
+from pathlib import Path
+
+from ament_index_python import get_package_share_directory
+
+from gofer_core.errors import BadInput
+
+
+def robot_file(name: str) -> Path:
+    return _find(name, "config/robots", "robot")
+
+
+def map_file(name: str) -> Path:
+    return _find(name, "maps", "map")
+
+
+def _find(name: str, folder: str, kind: str) -> Path:
+    """A file of the caller's wins over a shipped one of the same name."""
+    path = Path(name).expanduser()
+    if path.is_file() or path.suffix or path.name != name:
+        return path.absolute()
+    place = Path(get_package_share_directory("gofer_bringup"), folder)
+    shipped = {file.stem: file for file in sorted(place.glob("*.yaml"))}
+    if name not in shipped:
+        raise BadInput(f"there is no {kind} {name!r}; give a file, or one of {', '.join(shipped)}")
+    return shipped[name]

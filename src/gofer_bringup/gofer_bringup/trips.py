@@ -1,0 +1,63 @@
+"""What the simulating commands share: driving with a running commentary, and summing up."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from gofer_bringup import progress
+from gofer_bringup.session import Outcome, Session, simulate
+from gofer_bringup.stack import NodeSpec
+from gofer_core.pose import Pose
+
+
+@contextmanager
+def started(nodes: Sequence[NodeSpec], headless: bool) -> Iterator[Session]:
+    with ExitStack() as stack:
+        with progress.status("starting the nodes"):
+            session = stack.enter_context(simulate(nodes, lockstep=headless))
+        if not headless:
+            progress.say(
+                f"  in real time; ROS tools see it with ROS_DOMAIN_ID={session.domain}", "dim"
+            )
+        yield session
+
+
+def drive(session: Session, name: str, goal: Pose, keep_heading: bool, timeout: float) -> Outcome:
+    operator = session.operator
+    with progress.status(f"to {name}") as show:
+        session.on_progress = lambda: show(f"to {name}: {operator.remaining:.1f} m to go")
+        outcome = session.go(goal, keep_heading, timeout)
+    session.on_progress = lambda: None
+    if outcome.success:
+        progress.say(
+            f"  reached {name} in {outcome.seconds:.0f} s, {outcome.miss * 100:.0f} cm off"
+        )
+    else:
+        progress.say(f"  did not reach {name}: {outcome.reason}", "red")
+    return outcome
+
+
+def verdict(outcomes: Sequence[Outcome], contacts: int) -> tuple[bool, str]:
+    if contacts:
+        return False, "the robot ran into something"
+    return next(((False, each.reason) for each in outcomes if not each.success), (True, "arrived"))
+
+
+def figures(
+    sessions: Sequence[Session], outcomes: Sequence[Outcome], began: float
+) -> dict[str, Any]:
+    """For `report.json`. `began` is from `time.monotonic`."""
+    operators = [session.operator for session in sessions]
+    return {
+        "contacts": sum(operator.contacts for operator in operators),
+        "sim_seconds": round(sum(operator.time for operator in operators), 2),
+        "wall_seconds": round(time.monotonic() - began, 2),
+        "metres": round(sum(operator.truth.length() for operator in operators), 2),
+        "goals": [vars(each) | {"goal": list(each.goal)} for each in outcomes],
+    }
+
+
+def summary(facts: dict[str, Any]) -> str:
+    contacts = f"{facts['contacts']} contacts" if facts["contacts"] else "no contact"
+    return f"{facts['metres']:.0f} m in {facts['sim_seconds']:.0f} s, {contacts}"

@@ -1,0 +1,37 @@
+import json
+
+import pytest
+
+from gofer_bringup import cli, shipped
+from gofer_bringup.stack import Mode, Simulated, describe
+from gofer_core.pose import Pose
+
+LOBBY = Pose(3.0, 2.2, 0.0)
+
+
+@pytest.fixture
+def gofer(capfd, tmp_path, monkeypatch):
+    """Run a command in an empty folder. Gives its status, and its JSON or else its complaint."""
+    monkeypatch.chdir(tmp_path)
+
+    def gofer(*words):
+        try:
+            status = cli.run([*map(str, words), "--json"])
+        except SystemExit as refusal:
+            status = refusal.code
+        out, err = capfd.readouterr()
+        return status, json.loads(out) if out else err
+
+    return gofer
+
+
+@pytest.fixture
+def office():
+    """The stack in the office's lobby, with its map."""
+
+    def office(discs=(), robot="default"):
+        world = shipped.map_file("office")
+        backend = Simulated(world, LOBBY, discs=discs)
+        return describe(shipped.robot_file(robot), backend, Mode(world, LOBBY))
+
+    return office

@@ -1,0 +1,29 @@
+import importlib.util
+from pathlib import Path
+
+import pytest
+from ament_index_python import get_package_share_directory
+
+pytest.importorskip("launch_ros", reason="ROS 2's launch is not installed; it has no wheel")
+launch = importlib.import_module("launch")
+
+
+def processes(name, **given):
+    path = Path(get_package_share_directory("gofer_bringup"), "launch", name)
+    spec = importlib.util.spec_from_file_location("described", path)
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    context = launch.LaunchContext()
+    context.launch_configurations.update(given)
+    entities = module.generate_launch_description().entities
+    for entity in entities:
+        if isinstance(entity, launch.actions.DeclareLaunchArgument):
+            entity.execute(context)
+    return sorted(node.node_executable for node in entities[-1].execute(context))
+
+
+def test_the_simulation_runs_composed_or_a_process_for_each_node():
+    assert processes("sim.launch.py") == ["container", "container", "simulator"]
+    apart = processes("sim.launch.py", use_composition="False", slam="True")
+    assert {"drive", "mapper", "planner", "executive"} <= set(apart)
+    assert not {"container", "localizer"} & set(apart)

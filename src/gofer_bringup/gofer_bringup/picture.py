@@ -73,17 +73,17 @@ def _draw(axes: Axes, panel: Panel) -> None:
     for index, track in enumerate(panel.tracks):
         colour = TRACK_COLOURS[index % len(TRACK_COLOURS)]
         axes.plot(*track.T, color=colour, linewidth=panel.line_width, solid_capstyle="round")
-    labels = [(name, pose.x, pose.y, INK) for name, pose in panel.places]
-    for _, x, y, _ in labels:
+    labels = [(name, pose.x, pose.y, INK, (0, 7)) for name, pose in panel.places]
+    for _, x, y, *_ in labels:
         axes.plot(x, y, "o", markersize=8, color=INK, markeredgecolor=FLOOR, markeredgewidth=1.5)
     for x, y, radius in panel.obstacles:
         axes.add_patch(Circle((x, y), radius, color=ALERT, zorder=3))
-        labels.append(("not on the map", x, y + radius, ALERT))
-    for name, x, y, colour in labels:
+        labels.append(("not on the map", x, y - radius, ALERT, (0, -21)))
+    for name, x, y, colour, offset in labels:
         axes.annotate(
             name,
             (x, y),
-            (0, 7),
+            offset,
             textcoords="offset points",
             ha="center",
             size=9.5,

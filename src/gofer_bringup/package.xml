@@ -9,6 +9,7 @@
   <exec_depend>action_msgs</exec_depend>
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>gofer_bridges</exec_depend>
   <exec_depend>gofer_control</exec_depend>
   <exec_depend>gofer_core</exec_depend>
   <exec_depend>gofer_drive</exec_depend>

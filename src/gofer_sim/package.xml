@@ -7,6 +7,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>gofer_bridges</exec_depend>
   <exec_depend>gofer_core</exec_depend>
   <exec_depend>gofer_msgs</exec_depend>
   <exec_depend>gofer_ros</exec_depend>

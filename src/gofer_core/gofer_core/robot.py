@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from gofer_core.devices import USUAL_LIDAR, Device, Motors
 from gofer_core.footprint import Footprint
 from gofer_core.pose import Pose, Velocity
 from gofer_core.scan import Mount
@@ -22,16 +23,25 @@ class Wheels(Settings):
     radius: float = Field(gt=0, le=1, description="metres")
     track: float = Field(gt=0, le=5, description="metres between the wheels' contact points")
     ticks_per_turn: float = Field(4096, ge=4, description="encoder counts a turn of the wheel")
+    ratio: float = Field(
+        1.0, ge=0.8, le=1.25, description="the right wheel's radius over the left's"
+    )
+
+    @property
+    def radii(self) -> tuple[float, float]:
+        """Left and right. `radius` is their mean."""
+        left = 2 * self.radius / (1 + self.ratio)
+        return left, left * self.ratio
 
     def velocity(self, left: float, right: float) -> Velocity:
         """What wheel speeds in rad/s do to the base."""
-        left, right = left * self.radius, right * self.radius
+        left, right = left * self.radii[0], right * self.radii[1]
         return Velocity((left + right) / 2, (right - left) / self.track)
 
     def speeds(self, velocity: Velocity) -> tuple[float, float]:
         """The left and right wheel speeds, in rad/s, that give `velocity`."""
         turn = velocity.angular * self.track / 2
-        return (velocity.linear - turn) / self.radius, (velocity.linear + turn) / self.radius
+        return (velocity.linear - turn) / self.radii[0], (velocity.linear + turn) / self.radii[1]
 
 
 class Body(Settings):
@@ -83,13 +93,22 @@ class Placement(Settings):
         return Mount(Pose(self.x, self.y, self.yaw), self.upside_down)
 
 
-class Lidar(Settings):
+class Lidar(Device):
+    model: Literal["rplidar_a1", "rplidar_a2", "rplidar_c1", "ld06", "ld19"] | None = None
     mount: Placement = Placement()
     field_of_view: float = Field(math.tau, gt=0, le=6.3, description="radians")
     beams: int = Field(360, ge=8, le=20_000, description="in one scan")
     rate: float = Field(10.0, ge=1, le=100, description="scans a second")
     range_min: float = Field(0.1, ge=0, description="metres")
     range_max: float = Field(12.0, gt=0, le=1000, description="metres")
+    express: bool = Field(True, description="ask an RPLIDAR A1 or A2 for twice the beams")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_the_model(cls, values: Any) -> Any:
+        if isinstance(values, dict) and (usual := USUAL_LIDAR.get(str(values.get("model")))):
+            return {**usual, **values}
+        return values
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Lidar:
@@ -98,7 +117,8 @@ class Lidar(Settings):
         return self
 
 
-class Imu(Settings):
+class Imu(Device):
+    model: Literal["witmotion", "bno055"] | None = None
     mount: Placement = Placement()
 
 
@@ -107,6 +127,7 @@ class Robot(Settings):
     wheels: Wheels
     body: Body
     limits: Limits
+    motors: Motors = Motors()
     lidar: Lidar = Lidar()
     imu: Imu | None = None
 

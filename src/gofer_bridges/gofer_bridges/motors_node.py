@@ -1,0 +1,39 @@
+"""A motor board on `wheel_speeds` and `joint_states`."""
+
+from typing import Any
+
+from sensor_msgs.msg import JointState
+
+from gofer_bridges.board import Pair
+from gofer_bridges.motors import COMMAND_LIFE, MotorDriver
+from gofer_bridges.node import BridgeNode
+from gofer_core.errors import BadInput
+from gofer_msgs.msg import WheelSpeeds
+from gofer_ros import convert, frames, qos
+from gofer_ros.process import run
+
+
+class MotorsNode(BridgeNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("motors", **options)
+        self._require(self.robot.motors)
+        self._driver = MotorDriver(self.robot, self._tell_angles)
+        self._connect(self.robot.motors, self._driver)
+        if self.robot.motors.encoders:
+            self._publish = self.publisher(JointState, "joint_states")
+        self.subscribe(WheelSpeeds, "wheel_speeds", qos.NEWEST, self._hear_speeds)
+
+    def _hear_speeds(self, message: WheelSpeeds) -> None:
+        stamp = convert.seconds(message.header.stamp)
+        age = max(0.0, self.now - stamp) if stamp else 0.0
+        if age > COMMAND_LIFE:
+            raise BadInput(f"dropped a command {age:.2f} s old; check the sender's clock and load")
+        self._driver.command(message.left, message.right, age)
+
+    def _tell_angles(self, time: float, angles: Pair) -> None:
+        header = convert.header(self._ros_time(time), "")
+        self._publish(JointState(header=header, name=frames.WHEEL_JOINTS, position=angles))
+
+
+def main() -> None:
+    run(MotorsNode)

@@ -1,0 +1,35 @@
+"""What the three bridge nodes share."""
+
+import time
+
+from gofer_bridges.link import Driver, Link
+from gofer_core.devices import Device
+from gofer_core.errors import BadInput
+from gofer_ros.node import ERROR, OK, Node
+
+
+class BridgeNode(Node):
+    """Its driver publishes from the link's thread, so a busy executor delays no reading."""
+
+    _link: Link
+
+    def start(self) -> None:
+        self._link.open()
+
+    def stop(self) -> None:
+        self._link.close()
+
+    def _require(self, device: Device | None) -> None:
+        if not (device and device.model):
+            name = self.get_name()
+            raise BadInput(f"{name}: the robot file has no {name}.model; add it, and {name}.port")
+
+    def _connect(self, device: Device, driver: Driver) -> None:
+        self._link = Link(self.get_name(), device, driver, self._tell)
+
+    def _tell(self, well: bool, text: str) -> None:
+        self.report(OK if well else ERROR, text)
+
+    def _ros_time(self, monotonic: float) -> float:
+        """Drivers keep a clock that is never set, as the wall's is when a robot finds a network."""
+        return self.now - time.monotonic() + monotonic

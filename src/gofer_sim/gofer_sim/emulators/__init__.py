@@ -1,0 +1,1 @@
+"""Serial devices as their makers built them, fed by the simulation."""

@@ -2,15 +2,10 @@
 
 from launch import LaunchContext, LaunchDescription
 from launch.action import Action
-from launch.actions import (
-    DeclareLaunchArgument,
-    OpaqueFunction,
-    SetEnvironmentVariable,
-    UnsetEnvironmentVariable,
-)
+from launch.actions import OpaqueFunction, SetEnvironmentVariable, UnsetEnvironmentVariable
 
 from gofer_bringup import shipped
-from gofer_bringup.launching import COMMON_ARGUMENTS, is_true, launch_nodes
+from gofer_bringup.launching import COMMON_ARGUMENTS, declare, is_true, launch_nodes
 from gofer_bringup.stack import Mode, Simulated, describe
 from gofer_core.pose import Pose
 from gofer_ros.domain import WAYS_OUT
@@ -40,10 +35,7 @@ def stack(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *(
-                DeclareLaunchArgument(name, default_value=default, description=description)
-                for name, (default, description) in ARGUMENTS.items()
-            ),
+            *declare(ARGUMENTS),
             # A simulation must never be heard by a real robot on the same network.
             SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
             *map(UnsetEnvironmentVariable, WAYS_OUT),

@@ -34,6 +34,7 @@ class Children(ExitStack):
                 ],
                 stdin=subprocess.DEVNULL,
                 stdout=sys.__stderr__,
+                start_new_session=True,  # Ctrl-Z must not freeze the motor bridge
                 preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
             )
 

@@ -13,8 +13,11 @@ from gofer_core.errors import BadInput
 
 COMMANDS = {
     "demo": "map a simulated building, save the map, localize on it and run errands",
+    "up": "run the stack on a real robot",
     "go": "drive to a goal in a simulated world",
     "localize": "follow a recorded drive on a map",
+    "doctor": "check a real robot and its wiring, and name the mend of each fault",
+    "calibrate": "measure a real robot's wheels and the mount of its lidar",
     "inspect": "say what a file holds, or what is wrong with it",
 }
 DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130

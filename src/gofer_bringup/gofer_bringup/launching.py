@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from launch.action import Action
-from launch.actions import Shutdown
+from launch.actions import DeclareLaunchArgument, Shutdown
 from launch_ros.actions import Node
 
 from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
@@ -16,6 +16,13 @@ COMMON_ARGUMENTS = {
     "use_composition": ("true", "few processes; otherwise one for each node"),
     "log_level": ("info", "of every node"),
 }
+
+
+def declare(arguments: Mapping[str, tuple[str | None, str]]) -> list[Action]:
+    return [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in arguments.items()
+    ]
 
 
 def is_true(text: str) -> bool:

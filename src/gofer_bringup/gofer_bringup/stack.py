@@ -7,16 +7,20 @@ from __future__ import annotations
 
 import importlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gofer_core.pose import Pose
+from gofer_core.robot import load_robot
 
 # A node's name is also that of its executable.
 NODE_CLASSES = {
     "simulator": "gofer_sim.node:SimulatorNode",
+    "motors": "gofer_bridges.motors_node:MotorsNode",
+    "lidar": "gofer_bridges.lidar_node:LidarNode",
+    "imu": "gofer_bridges.imu_node:ImuNode",
     "drive": "gofer_drive.node:DriveNode",
     "odometry": "gofer_odometry.node:OdometryNode",
     "map_server": "gofer_mapping.server_node:MapServerNode",
@@ -36,6 +40,14 @@ class Simulated:
     start: Pose
     seed: int = 0
     discs: Sequence[tuple[float, float, float]] = ()  # obstacles on no map: x, y and radius
+
+
+@dataclass(frozen=True)
+class Real:
+    """The back end that is the devices in the robot file, and the robot's own drivers."""
+
+
+Backend = Simulated | Real
 
 
 @dataclass(frozen=True)
@@ -64,37 +76,53 @@ class NodeSpec:
         ]
 
 
-def describe(robot: Path, backend: Simulated, mode: Mode) -> list[NodeSpec]:
-    """The drive has a process apart from the heavy work, so that nothing can delay a stop."""
-
-    def node(name: str, process: str = "autonomy", **parameters: Any) -> NodeSpec:
-        return NodeSpec(name, process, {"robot": str(robot), "use_sim_time": True, **parameters})
-
-    simulator = node(
-        "simulator",
-        "simulator",
-        world=str(backend.world),
-        start=_numbers(backend.start),
-        seed=backend.seed,
-        discs=[float(value) for disc in backend.discs for value in disc],
-    )
+def describe(
+    robot: Path, backend: Backend, mode: Mode, watch: Sequence[str] = ()
+) -> list[NodeSpec]:
+    """The whole stack. The drive stops when any of it, or a further node in `watch`, is silent."""
+    node = _maker(robot, backend)
     start = _numbers(mode.start)
     if mode.map:
+        seed = backend.seed if isinstance(backend, Simulated) else 0
         locating = [
             node("map_server", map=str(mode.map)),
-            node("localizer", start=start, seed=backend.seed),
+            node("localizer", start=start, seed=seed),
         ]
     else:
         locating = [node("map_server"), node("mapper", start=start)]
-    return [
-        simulator,
-        node("odometry", "drive"),
+    autonomy = [
         *locating,
         node("planner", unknown="solid" if mode.map else "crossable"),
         node("executive"),
         node("controller"),
-        node("drive", "drive"),
     ]
+    *senses, drive = on_board(robot, backend, [*(each.name for each in autonomy), *watch])
+    return [*senses, *autonomy, drive]
+
+
+def on_board(robot: Path, backend: Backend, watch: Sequence[str] = ()) -> list[NodeSpec]:
+    """The hardware, odometry and the drive: enough to steer by hand.
+
+    The drive and its bridge have a process to themselves, so that nothing can delay a stop.
+    """
+    node = _maker(robot, backend)
+    external = False
+    if isinstance(backend, Simulated):
+        discs = [float(value) for disc in backend.discs for value in disc]
+        place = {"world": str(backend.world), "start": _numbers(backend.start), "discs": discs}
+        hardware = [node("simulator", "simulator", seed=backend.seed, **place)]
+    else:
+        parts = load_robot(robot)
+        external = parts.motors.model is None
+        devices = {"motors": parts.motors, "lidar": parts.lidar, "imu": parts.imu}
+        hardware = [
+            node(name, "drive" if name == "motors" else "senses")
+            for name, device in devices.items()
+            if device and device.model
+        ]
+    senses = [*hardware, node("odometry", "senses", external=external)]
+    watched = [*(each.name for each in senses), *watch]
+    return [*senses, node("drive", "drive", external=external, watch=watched)]
 
 
 def by_process(nodes: Sequence[NodeSpec], composed: bool = True) -> dict[str, list[NodeSpec]]:
@@ -111,6 +139,15 @@ def ros_arguments(nodes: Sequence[NodeSpec]) -> list[str]:
 def node_class(name: str) -> Any:
     module, _, attribute = NODE_CLASSES[name].partition(":")
     return getattr(importlib.import_module(module), attribute)
+
+
+def _maker(robot: Path, backend: Backend) -> Callable[..., NodeSpec]:
+    common = {"robot": str(robot), "use_sim_time": isinstance(backend, Simulated)}
+
+    def node(name: str, process: str = "autonomy", **parameters: Any) -> NodeSpec:
+        return NodeSpec(name, process, common | parameters)
+
+    return node
 
 
 def _numbers(pose: Pose | None) -> list[float]:

@@ -29,9 +29,9 @@ def gofer(capfd, tmp_path, monkeypatch):
 def office():
     """The stack in the office's lobby, with its map."""
 
-    def office(discs=(), robot="default"):
+    def office(discs=(), robot="default", mapping=False):
         world = shipped.map_file("office")
         backend = Simulated(world, LOBBY, discs=discs)
-        return describe(shipped.robot_file(robot), backend, Mode(world, LOBBY))
+        return describe(shipped.robot_file(robot), backend, Mode(None if mapping else world, LOBBY))
 
     return office

@@ -23,7 +23,7 @@ def processes(name, **given):
 
 
 def test_the_simulation_runs_composed_or_a_process_for_each_node():
-    assert processes("sim.launch.py") == ["container", "container", "simulator"]
+    assert processes("sim.launch.py") == ["container", "drive", "odometry", "simulator"]
     apart = processes("sim.launch.py", use_composition="False", slam="True")
     assert {"drive", "mapper", "planner", "executive"} <= set(apart)
     assert not {"container", "localizer"} & set(apart)

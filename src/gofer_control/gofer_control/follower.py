@@ -10,10 +10,10 @@ from gofer_control.dynamics import DELAY, Dynamics
 from gofer_control.governor import PAUSE, Governor, is_standing
 from gofer_control.pursuit import Pursuit
 from gofer_control.step import State, Step
-from gofer_control.surroundings import Surroundings
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.robot import Robot
 from gofer_core.settings import Settings
+from gofer_core.surroundings import Surroundings
 
 ARRIVING_WITHIN = 0.2  # metres from the end, where the go-to-pose law takes over
 STAND_OFF = 0.08  # metres short of an obstacle on the path at which to wait

@@ -3,8 +3,8 @@
 import math
 
 from gofer_control.dynamics import Dynamics
-from gofer_control.surroundings import Surroundings
 from gofer_core.pose import STILL, Velocity
+from gofer_core.surroundings import Surroundings
 
 PERIOD = 0.05  # seconds between steps, taken for the first one
 PAUSE = 0.5  # seconds without a step, after which the drive's watchdog has stopped the robot

@@ -6,10 +6,10 @@ from abc import ABC, abstractmethod
 from gofer_control.dynamics import DELAY, Dynamics
 from gofer_control.governor import Governor, is_standing
 from gofer_control.step import State, Step
-from gofer_control.surroundings import Surroundings
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Pose, Velocity, wrap
 from gofer_core.robot import Robot
+from gofer_core.surroundings import Surroundings
 
 TOLERANCE = 0.01  # metres, or radians
 PATIENCE = 3.0  # seconds in which a move must gain its tolerance

@@ -1,4 +1,4 @@
-"""The controller: serves `follow_path`, `spin` and `backup`, one at a time, on `cmd_vel`."""
+"""The controller: serves `follow_path`, `spin` and `backup`, one at a time, on `cmd_vel_nav`."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import Twist
 from nav2_msgs.action import BackUp, FollowPath, Spin
 from nav_msgs.msg import Odometry, Path
 
@@ -17,7 +16,7 @@ from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.scan import Sweep
 from gofer_msgs.msg import Sweep as SweepMessage
-from gofer_ros import convert, frames, parameters, qos
+from gofer_ros import convert, frames, parameters, qos, velocity_topic
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import OK, WARN, Node
 from gofer_ros.process import run
@@ -52,7 +51,7 @@ class ControllerNode(Node):
         self._sweep: Sweep | None = None
         self._sighted_at = 0.0
         self._transforms = Transforms(self)
-        self._publish_command = self.publisher(Twist, "cmd_vel")
+        self._publish_command = velocity_topic.publisher(self, velocity_topic.NAVIGATION, False)
         self._publish_arc = self.publisher(Path, "local_plan")
         self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
         self.subscribe(SweepMessage, "sweep", qos.NEWEST, self._hear_sweep)
@@ -134,7 +133,7 @@ class ControllerNode(Node):
         try:
             step = job.step(now, *self._situation(job.frame, now))
         except BadInput as error:
-            self._publish_command(convert.twist(STILL))
+            self._publish_command(STILL)
             self.report(WARN, f"stopped: {error}")
             if abs(now - self._sighted_at) > PATIENCE:
                 job.goal.abort(job.blind, str(error))
@@ -166,7 +165,7 @@ class ControllerNode(Node):
         elif now > job.deadline:
             job.goal.abort(job.stuck, "the time allowed is over")
         else:
-            self._publish_command(convert.twist(step.velocity))
+            self._publish_command(step.velocity)
             self.report(OK, "ready")
             if round(now / PERIOD) % 4 == 0:  # five times a second is plenty for onlookers
                 job.goal.feedback(job.feedback(step))
@@ -175,7 +174,7 @@ class ControllerNode(Node):
 
     def _rest(self) -> None:
         self._job = None
-        self._publish_command(convert.twist(STILL))
+        self._publish_command(STILL)
 
 
 def main() -> None:

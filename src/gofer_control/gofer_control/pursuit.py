@@ -4,9 +4,9 @@ import math
 
 from gofer_control.course import Course
 from gofer_control.dynamics import Dynamics
-from gofer_control.surroundings import MARGIN, Surroundings
 from gofer_core.footprint import Footprint
 from gofer_core.pose import Pose, Velocity
+from gofer_core.surroundings import MARGIN, Surroundings
 
 LOOKAHEAD_TIME = 0.8  # seconds; several delays long, or the robot weaves
 LOOKAHEAD_RADII = 1.4  # the shortest lookahead, in radii of the robot

@@ -11,10 +11,10 @@ from gofer_control.arrival import go_to_pose
 from gofer_control.follower import Follower
 from gofer_control.moves import Spin, Straight
 from gofer_control.step import State
-from gofer_control.surroundings import MARGIN, Surroundings
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Pose, Velocity, wrap
 from gofer_core.robot import load_robot
+from gofer_core.surroundings import MARGIN, Surroundings
 
 ROBOTS = Path(__file__).parents[3] / "config" / "robots"
 DISC, JACKAL = load_robot(ROBOTS / "default.yaml"), load_robot(ROBOTS / "jackal.yaml")

@@ -1,40 +1,126 @@
-"""The drive: `cmd_vel` in, `wheel_speeds` out."""
+"""The drive: commands in; `wheel_speeds` out, or `cmd_vel` for a base with a driver of its own."""
 
+import math
+from functools import partial
 from typing import Any
 
-from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Bool, String
+from std_srvs.srv import Trigger
 
 from gofer_core.pose import STILL, Velocity
+from gofer_drive.arbiter import Source
 from gofer_drive.drive import PERIOD, Drive
 from gofer_msgs.msg import WheelSpeeds
-from gofer_ros import convert, qos
-from gofer_ros.node import Node
-from gofer_ros.process import run
+from gofer_ros import convert, frames, qos, velocity_topic
+from gofer_ros.node import OK, WARN, Node
+from gofer_ros.process import HEARTBEAT, run
+from gofer_ros.tf import Transforms
+
+REPEAT_STOP = 1.0  # seconds; then a base's own driver is left in peace, to dock for instance
 
 
 class DriveNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("drive", **options)
-        self._drive = Drive(self.robot)
-        self._publish_speeds = self.publisher(WheelSpeeds, "wheel_speeds")
-        self.subscribe(Twist, "cmd_vel", qos.NEWEST, self._hear_command)
-        self.every(PERIOD, self._step)
+        watched: list[str] = self.parameter("watch", [], "nodes without which it must not move")
+        self._external = self.parameter("external", False, "the base has a driver of its own")
+        self._drive = Drive(self.robot, watched)
+        self._transforms = Transforms(self, moving=False)
+        self._reason: str | None = None
+        self._moved_at = self._stepped_at = -math.inf
+        self._publish_reason = self.publisher(String, "stop_reason", qos.LATCHED)
+        self._connect_commands()
+        self.subscribe(LaserScan, "scan", qos.NEWEST, self._hear_scan)
+        self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
+        self.subscribe(String, HEARTBEAT, qos.SENSOR, self._hear_heartbeat)
+        self.subscribe(Bool, "emergency_stop", qos.RELIABLE, self._hear_emergency)
+        self.serve(Trigger, "trigger_emergency_stop", self._trigger)
+        self.serve(Trigger, "release_emergency_stop", self._release)
+        self.every(PERIOD, self._step_if_due)
+        self.every(2.0, self._check_types)
+
+    def _connect_commands(self) -> None:
+        stamped = self.robot.motors.stamped
+        manual = [velocity_topic.TELEOPERATION]
+        if self._external:
+            self._publish_velocity = velocity_topic.publisher(self, velocity_topic.BASE, stamped)
+        else:
+            self._publish_speeds = self.publisher(WheelSpeeds, "wheel_speeds")
+            manual.append(velocity_topic.BASE)
+        navigate = partial(self._hear_command, Source.NAVIGATION)
+        velocity_topic.subscribe(self, velocity_topic.NAVIGATION, False, navigate)
+        for topic in manual:
+            steer = partial(self._hear_command, Source.TELEOPERATION)
+            velocity_topic.subscribe(self, topic, stamped, steer)
 
     def stop(self) -> None:
+        self._moved_at = self.now
         self._send(STILL)
 
-    def _hear_command(self, message: Twist) -> None:
-        self._drive.command(self.now, convert.velocity_of(message))
+    def _hear_command(self, source: Source, time: float, velocity: Velocity) -> None:
+        self._drive.command(source, time, velocity)
         self._step()
 
+    def _hear_scan(self, message: LaserScan) -> None:
+        scan = convert.scan_of(message)
+        self.check_stamp(scan.end_time)
+        self._drive.see(scan, self._transforms.mount(frames.BASE, message.header.frame_id))
+
+    def _hear_odometry(self, message: Odometry) -> None:
+        time = convert.seconds(message.header.stamp)
+        self.check_stamp(time)
+        self._drive.feel(time, convert.velocity_of(message.twist.twist))
+
+    def _hear_heartbeat(self, message: String) -> None:
+        self._drive.hear_from(self.now, message.data.split())
+
+    def _hear_emergency(self, message: Bool) -> None:
+        """False releases nothing: a button that springs back must not start the robot."""
+        if message.data:
+            self._trigger(Trigger.Request())
+
+    def _trigger(self, _: Trigger.Request) -> Trigger.Response:
+        self._drive.emergency_stop()
+        self._step()
+        return Trigger.Response(success=True, message="stopped")
+
+    def _release(self, _: Trigger.Request) -> Trigger.Response:
+        self._drive.release()
+        return Trigger.Response(success=True, message="released")
+
+    def _check_types(self) -> None:
+        for topic in (velocity_topic.TELEOPERATION, velocity_topic.BASE):
+            if mend := velocity_topic.mismatch(self, topic, self.robot.motors.stamped):
+                self.complain(topic, mend)
+
+    def _step_if_due(self) -> None:
+        if abs(self.now - self._stepped_at) > PERIOD / 2:
+            self._step()
+
     def _step(self) -> None:
-        self._send(self._drive.output(self.now))
+        self._stepped_at = self.now
+        output = self._drive.output(self._stepped_at)
+        self._send(output.velocity)
+        if output.stop_reason != self._reason:
+            self._reason = reason = output.stop_reason
+            self._publish_reason(String(data=reason))
+            # Until the robot has first moved, waiting for its parts is no cause for alarm.
+            level = WARN if reason and self._moved_at > -math.inf else OK
+            self.report(level, f"stopped: {reason}" if reason else "ready")
 
     def _send(self, velocity: Velocity) -> None:
-        left, right = self.robot.wheels.speeds(velocity)
-        self._publish_speeds(
-            WheelSpeeds(header=convert.header(self.now, ""), left=left, right=right)
-        )
+        now = self.now
+        if velocity != STILL:
+            self._moved_at = now
+        if not self._external:
+            left, right = self.robot.wheels.speeds(velocity)
+            self._publish_speeds(
+                WheelSpeeds(header=convert.header(now, ""), left=left, right=right)
+            )
+        elif abs(now - self._moved_at) < REPEAT_STOP:
+            self._publish_velocity(velocity)
 
 
 def main() -> None:

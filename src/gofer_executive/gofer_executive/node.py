@@ -25,7 +25,7 @@ from gofer_ros.tf import NoTransform, Transforms
 
 PERIOD = 0.1  # seconds between ticks
 POSE_MAX_AGE = 1.0  # seconds
-POSE_PATIENCE = 10.0  # seconds that a goal waits for the robot to know where it is
+POSE_PATIENCE = 30.0  # seconds that a goal waits for the robot to know where it is
 
 
 def navigation_tree(peers: Peers, errand: Errand) -> Recovery:

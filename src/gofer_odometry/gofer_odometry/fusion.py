@@ -34,7 +34,7 @@ class Fusion:
     def __init__(self) -> None:
         self._faults: Array = np.zeros(3)
         self._covariance: Array = np.diag(_UNKNOWN**2)
-        self._slipping_for = 0.0
+        self._rate = self._slipping_for = 0.0
         self.slip = 0.0  # radians by which the wheels overstated the last turn; 0 if they gripped
 
     @property
@@ -43,8 +43,15 @@ class Fusion:
 
     def turn(self, seconds: float, distance: float, wheels: Turn, gyro: Turn) -> Turn:
         """The best estimate of one step's turn."""
+        turn = self._fuse(seconds, distance, wheels, gyro)
+        self._rate = turn.angle / seconds
+        return turn
+
+    def _fuse(self, seconds: float, distance: float, wheels: Turn, gyro: Turn) -> Turn:
         self._covariance += np.diag(_DRIFT**2) * seconds
-        effects = np.array([seconds, -distance, self.bias * seconds - gyro.angle])
+        # The last step's rate stands in for this one's, whose noise is also in the surprise and
+        # would be mistaken for an error of the track.
+        effects = np.array([seconds, -distance, -self._rate * seconds])
         surprise = gyro.angle - wheels.angle - float(effects @ self._faults)
         spread = self._covariance @ effects
         variance = float(effects @ spread) + wheels.variance + gyro.variance

@@ -1,4 +1,7 @@
-"""Odometry: `odom` and its transform from the wheels, and each `scan` as a de-skewed `sweep`."""
+"""Odometry: `odom` and its transform from wheels and gyro, and each `scan` as a de-skewed `sweep`.
+
+A base with a driver of its own publishes `odom` itself, and only the sweeps are made here.
+"""
 
 import math
 from typing import Any
@@ -8,86 +11,121 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu, JointState, LaserScan
 from tf2_msgs.msg import TFMessage
 
+from gofer_core.deskew import deskew
 from gofer_core.errors import BadInput
 from gofer_core.pose_history import PoseHistory
 from gofer_core.robot import Placement
-from gofer_msgs.msg import Sweep
-from gofer_odometry.deskew import deskew
+from gofer_msgs.msg import Sweep, WheelSpeeds
 from gofer_odometry.odometer import Odometer, OdometrySettings
 from gofer_ros import convert, frames, parameters, qos
 from gofer_ros.node import Node
 from gofer_ros.process import run
-from gofer_ros.tf import Transforms, fixed_transform, moving_transform
+from gofer_ros.tf import NoTransform, Transforms, fixed_transform, moving_transform
 
 HISTORY = 1.0  # seconds; longer than any scan takes to be measured and to arrive
 LOOK_AHEAD = 0.2  # seconds by which a scan may be newer than the newest odometry
+DESCRIPTION_WAIT = 2.0  # seconds for a robot's own transforms to arrive
 
 
 class OdometryNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("odometry", **options)
+        self._external = self.parameter("external", False, "the base has a driver of its own")
         self._odometer = Odometer(self.robot, parameters.declare(self, OdometrySettings()))
+        self._body = self.robot.body.footprint()
         self._history = PoseHistory(HISTORY)
         self._transforms = Transforms(self, moving=False)
-        self._publish_odom = self.publisher(Odometry, "odom")
+        self._mounts: list[Any] = []
+        self._first_heard = math.inf
         self._publish_sweep = self.publisher(Sweep, "sweep")
-        self._publish_tf = self.publisher(TFMessage, "tf")
         self._publish_mounts = self.publisher(TFMessage, "tf_static", qos.LATCHED)
-        if self.robot.imu:
-            self.subscribe(Imu, "imu", qos.SENSOR, self._hear_imu)
-        self.subscribe(JointState, "joint_states", qos.SENSOR, self._hear_joints)
+        if self._external:
+            self.subscribe(Odometry, "odom", qos.SENSOR, self._hear_odometry)
+        else:
+            self._connect_sensors()
         self.subscribe(LaserScan, "scan", qos.SENSOR, self._hear_scan)
 
-    def start(self) -> None:
-        mounts = [
-            fixed_transform(frames.BASE, frames.BODY, Placement()),
-            fixed_transform(frames.BODY, frames.LIDAR, self.robot.lidar.mount),
-        ]
+    def _connect_sensors(self) -> None:
+        self._publish_odom = self.publisher(Odometry, "odom")
+        self._publish_tf = self.publisher(TFMessage, "tf")
         if self.robot.imu:
-            mounts.append(fixed_transform(frames.BODY, frames.IMU, self.robot.imu.mount))
-        self._publish_mounts(TFMessage(transforms=mounts))
+            self.subscribe(Imu, "imu", qos.SENSOR, self._hear_imu)
+        if self.robot.motors.encoders:
+            self.subscribe(JointState, "joint_states", qos.SENSOR, self._hear_joints)
+        else:
+            self.subscribe(WheelSpeeds, "wheel_speeds", qos.SENSOR, self._hear_commands)
+
+    def start(self) -> None:
+        robot = self.robot
+        parent = frames.BASE if self._external else frames.BODY
+        if not self._external:
+            self._mounts.append(fixed_transform(frames.BASE, frames.BODY, Placement()))
+        self._mounts.append(fixed_transform(parent, frames.LIDAR, robot.lidar.mount))
+        if robot.imu and (robot.imu.model or not self._external):
+            self._mounts.append(fixed_transform(parent, frames.IMU, robot.imu.mount))
+        self._publish_mounts(TFMessage(transforms=self._mounts))
 
     def _hear_imu(self, message: Imu) -> None:
         rate = message.angular_velocity.z
         if not math.isfinite(rate):
             raise BadInput("the turn rate is not finite")
         flipped = self._transforms.mount(frames.BASE, message.header.frame_id).upside_down
-        self._odometer.read_gyro(convert.seconds(message.header.stamp), -rate if flipped else rate)
+        self._odometer.read_gyro(self._time_of(message), -rate if flipped else rate)
 
     def _hear_joints(self, message: JointState) -> None:
         angles = dict(zip(message.name, message.position, strict=False))
-        if not all(name in angles for name in frames.WHEEL_JOINTS):
-            return
-        left, right = (angles[name] for name in frames.WHEEL_JOINTS)
-        if not math.isfinite(left + right):
-            raise BadInput("the wheels' angles are not finite")
-        time = convert.seconds(message.header.stamp)
-        self._odometer.read_wheels(time, left, right)
-        pose = self._odometer.reckoning.odom_from_base
-        self._history.add(time, pose)
-        self._publish_tf(moving_transform(time, frames.ODOM, frames.BASE, pose))
-        self._publish_odom(self._odometry(time))
+        if all(name in angles for name in frames.WHEEL_JOINTS):
+            left, right = (angles[name] for name in frames.WHEEL_JOINTS)
+            self._odometer.read_wheels(time := self._time_of(message), left, right)
+            self._publish(time)
+
+    def _hear_commands(self, message: WheelSpeeds) -> None:
+        self._odometer.read_commands(time := self._time_of(message), message.left, message.right)
+        self._publish(time)
+
+    def _hear_odometry(self, message: Odometry) -> None:
+        time = self._time_of(message)
+        self._history.add(time, convert.pose_of(message.pose.pose))
+        self._first_heard = min(self._first_heard, time)
+        base = message.child_frame_id.lstrip("/") or frames.BASE
+        try:
+            self._transforms.pose(base, frames.BASE)
+        except NoTransform:  # the robot's description has only `base_link`, as many have
+            known = any(each.child_frame_id == frames.BASE for each in self._mounts)
+            if time - self._first_heard > DESCRIPTION_WAIT and not known:
+                self._mounts.append(fixed_transform(base, frames.BASE, Placement()))
+                self._publish_mounts(TFMessage(transforms=self._mounts))
 
     def _hear_scan(self, message: LaserScan) -> None:
         scan = convert.scan_of(message)
+        self.check_stamp(scan.end_time)
+        mount = self._transforms.mount(frames.BASE, message.header.frame_id)
         if not self._history:
             return
         oldest, newest = self._history.span
-        if not oldest <= scan.end_time <= newest + LOOK_AHEAD:
-            raise BadInput(f"stamped {scan.end_time - newest:+.2f} s from the newest odometry")
-        mount = self._transforms.mount(frames.BASE, message.header.frame_id)
-        self._publish_sweep(convert.sweep_message(deskew(scan, mount, self._history)))
+        if oldest <= scan.end_time <= newest + LOOK_AHEAD:
+            sweep = deskew(scan, mount, self._history, self._body)
+            self._publish_sweep(convert.sweep_message(sweep))
 
-    def _odometry(self, time: float) -> Odometry:
-        odometer = self._odometer
+    def _time_of(self, message: Any) -> float:
+        time = convert.seconds(message.header.stamp)
+        self.check_stamp(time)
+        return time
+
+    def _publish(self, time: float) -> None:
+        odometer, pose = self._odometer, self._odometer.reckoning.odom_from_base
+        if odometer.time != time:
+            return  # the reading came out of order
+        self._history.add(time, pose)
+        self._publish_tf(moving_transform(time, frames.ODOM, frames.BASE, pose))
         message = Odometry(header=convert.header(time, frames.ODOM), child_frame_id=frames.BASE)
-        message.pose.pose = convert.pose_message(odometer.reckoning.odom_from_base)
+        message.pose.pose = convert.pose_message(pose)
         message.pose.covariance = convert.covariance_message(odometer.reckoning.covariance)
         message.twist.twist = convert.twist(odometer.velocity)
         planar = np.zeros((3, 3))
         planar[::2, ::2] = odometer.velocity_covariance
         message.twist.covariance = convert.covariance_message(planar)
-        return message
+        self._publish_odom(message)
 
 
 def main() -> None:

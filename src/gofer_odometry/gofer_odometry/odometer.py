@@ -5,6 +5,7 @@ import math
 import numpy as np
 from pydantic import Field
 
+from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Velocity
 from gofer_core.robot import Robot
 from gofer_core.settings import Settings
@@ -13,6 +14,8 @@ from gofer_odometry.fusion import Fusion, Turn
 
 GYRO_MAX_AGE = 0.25  # seconds; after a longer silence the wheels go on alone
 TIMING_ERROR = 0.005  # seconds by which the stamps of two devices may disagree
+COMMAND_LASTS = 0.25  # seconds; then a motor bridge stops by itself
+UNMEASURED = 100.0  # times the variance of a wheel that has an encoder
 IMPOSSIBLE = 4.0  # times the fastest that a wheel is ever asked to roll
 
 
@@ -33,8 +36,24 @@ class Odometer:
         self._fastest = robot.limits.speed + robot.limits.turn_rate * wheels.track / 2
         self._last: tuple[float, float, float] | None = None
         self._stood = False
+        self._speeds = 0.0, 0.0
+        self._doubt = 1.0 if robot.motors.encoders else UNMEASURED
         self._gyro_time, self._gyro_rate, self._gyro_angle = -math.inf, 0.0, 0.0
         self._gyro_used: tuple[float, float] | None = None  # angle and rate at the last step
+
+    @property
+    def time(self) -> float | None:
+        """Of the pose."""
+        return self._last[0] if self._last else None
+
+    def read_commands(self, time: float, left: float, right: float) -> None:
+        """Without encoders: take it that the wheels hold these speeds, in rad/s, from now on."""
+        then, *angles = self._last or (time, 0.0, 0.0)
+        held = min(max(time - then, 0.0), COMMAND_LASTS)
+        self.read_wheels(
+            time, angles[0] + self._speeds[0] * held, angles[1] + self._speeds[1] * held
+        )
+        self._speeds = left, right
 
     def read_gyro(self, time: float, rate: float) -> None:
         """Take the turn rate about the vertical."""
@@ -46,6 +65,8 @@ class Odometer:
 
     def read_wheels(self, time: float, left: float, right: float) -> None:
         """Take the wheels' angles in radians. Neither where they start nor a reset matters."""
+        if not math.isfinite(left + right):
+            raise BadInput("the wheels' angles are not finite")
         last = self._last
         if last and -1.0 < time - last[0] <= 0:
             return  # repeated or overtaken; further back, it is the clock that has jumped
@@ -54,10 +75,8 @@ class Odometer:
         gyro = self._gyro_turn(time, seconds)
         if last is None or seconds <= 0:
             return
-        left, right = (
-            (left - last[1]) * self._wheels.radius,
-            (right - last[2]) * self._wheels.radius,
-        )
+        radii = self._wheels.radii
+        left, right = (left - last[1]) * radii[0], (right - last[2]) * radii[1]
         if max(abs(left), abs(right)) > IMPOSSIBLE * self._fastest * max(seconds, 0.02):
             left = right = 0.0
         self._advance(seconds, left, right, gyro)
@@ -65,7 +84,7 @@ class Odometer:
     def _advance(self, seconds: float, left: float, right: float, gyro: Turn | None) -> None:
         track = self._wheels.track
         distance, turn = (left + right) / 2, (right - left) / track
-        noise = arc_noise(left, right, track, self.settings.wheel_variance)
+        noise = arc_noise(left, right, track, self._doubt * self.settings.wheel_variance)
         standing, self._stood = self._stood and left == right == 0, left == right == 0
         if gyro:
             rounding = 0.0 if standing else (self._tick / track) ** 2 / 3

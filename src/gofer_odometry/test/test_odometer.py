@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
+from gofer_core.deskew import deskew
 from gofer_core.pose import Pose, Velocity
 from gofer_core.pose_history import PoseHistory
 from gofer_core.robot import Body, Limits, Robot, Wheels
 from gofer_core.scan import Mount, Sweep
-from gofer_odometry.deskew import deskew
 from gofer_odometry.fusion import Turn
 from gofer_odometry.odometer import Odometer, OdometrySettings
 from gofer_sim.flaws import FLAWLESS

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -26,6 +27,9 @@ Value = TypeVar("Value")
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 COMPLAINT_INTERVAL = 5.0  # seconds between two warnings about one topic
+CLOCKS_AGREE = 1.0  # seconds
+WALL_TIME = 1e9  # seconds; the wall clock passed this in 2001, and no simulation runs so long
+DAY = 86_400
 
 
 class Node(rclpy.node.Node):
@@ -33,6 +37,7 @@ class Node(rclpy.node.Node):
 
     def __init__(self, name: str, lockstep: Ledger | None = None, **options: Any) -> None:
         super().__init__(name, **options)
+        self.role = name  # whatever it is renamed to
         self.ledger = lockstep or Ledger()
         self.in_lockstep = lockstep is not None
         self.status = (OK, "")
@@ -169,9 +174,29 @@ class Node(rclpy.node.Node):
 
     def complain(self, subject: str, text: str) -> None:
         """Warn, but not many times a second."""
-        if abs(self.now - self._complained.get(subject, -math.inf)) > COMPLAINT_INTERVAL:
-            self._complained[subject] = self.now
+        if time.monotonic() - self._complained.get(subject, -math.inf) > COMPLAINT_INTERVAL:
+            self._complained[subject] = time.monotonic()
             self.get_logger().warning(f"{subject}: {text}")
+            self._diagnose(f"{self.get_name()}: {subject}", WARN, text)
+
+    def check_stamp(self, stamp: float) -> None:
+        """Raise BadInput, naming the clock at fault, if a fresh message cannot have this stamp."""
+        now = self.now
+        if abs(stamp - now) <= CLOCKS_AGREE or (now == 0 and stamp < WALL_TIME):
+            return
+        offset = f"stamped {_span(abs(stamp - now))} {'ahead of' if stamp > now else 'behind'}"
+        simulated = self.get_parameter("use_sim_time").value
+        if simulated and stamp > WALL_TIME:
+            mend = "simulated time (/clock); set use_sim_time alike here and at the sender"
+        elif not simulated and stamp < WALL_TIME:
+            mend = "the wall clock; the sender has use_sim_time on, or its clock was never set"
+        elif simulated:
+            mend = (
+                "simulated time (/clock); is the sender overloaded, or a second simulator running?"
+            )
+        else:
+            mend = "this machine's wall clock; synchronise the machines, with chrony for instance"
+        raise BadInput(f"{offset} {mend}")
 
     def _task(self, callback: Callable[[], None]) -> Any:
         assert self.executor, "the node has not been added to a Process"
@@ -183,5 +208,12 @@ class Node(rclpy.node.Node):
     def _repeat_status(self) -> None:
         level, text = self.status
         if text:
-            status = DiagnosticStatus(level=level, name=self.get_name(), message=text)
-            self._publish_status(DiagnosticArray(header=header(self.now, ""), status=[status]))
+            self._diagnose(self.get_name(), level, text)
+
+    def _diagnose(self, name: str, level: bytes, text: str) -> None:
+        status = DiagnosticStatus(level=level, name=name, message=text)
+        self._publish_status(DiagnosticArray(header=header(self.now, ""), status=[status]))
+
+
+def _span(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < DAY else f"{seconds / DAY:,.0f} days"

@@ -11,8 +11,10 @@ from typing import Any, TypeVar
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
+from gofer_ros import qos
 from gofer_ros.node import Node
 
 try:
@@ -22,6 +24,8 @@ except ImportError:  # before rclpy 7.1.5; several times the cost a message
 
 AnyNode = TypeVar("AnyNode", bound=Node)
 
+HEARTBEAT = "heartbeat"
+BEAT = 0.1  # seconds
 LOOK_UP_INTERVAL = 0.05  # seconds; how soon an idle process notices a signal
 
 
@@ -44,6 +48,8 @@ class Process(ExitStack):
 
     def add(self, make: Callable[..., AnyNode], **options: Any) -> AnyNode:
         node = make(context=self.context, **options)
+        if not self.nodes:
+            self._beat_through(node)
         self.nodes.append(node)
         self.executor.add_node(node)
         return node
@@ -56,6 +62,11 @@ class Process(ExitStack):
     def spin_until(self, done: Callable[[], object]) -> None:
         while not done():
             self.executor.spin_once(LOOK_UP_INTERVAL)
+
+    def _beat_through(self, node: Node) -> None:
+        """Tell the drive which nodes are alive. A stuck executor stops the beat."""
+        publish = node.publisher(String, HEARTBEAT, qos.SENSOR)
+        node.every(BEAT, lambda: publish(String(data=" ".join(each.role for each in self.nodes))))
 
     def _close(self) -> None:
         self.executor.shutdown()

@@ -52,7 +52,9 @@ class Transforms:
         """`target_from_source`, and whether one is upside down in the other."""
         up, down = self._ancestry(target), self._ancestry(source)
         if up[-1] != down[-1]:
-            raise NoTransform(f"no transform from {target!r} to {source!r} has been published")
+            raise NoTransform(
+                f"no transform from {target!r} to {source!r}; publish one, or correct the frame"
+            )
         while up and down and up[-1] == down[-1]:
             del up[-1], down[-1]
         mount = Mount()

@@ -29,8 +29,11 @@ class Chassis:
         self.contacts = 0
         self.history = PoseHistory(1.5 / robot.lidar.rate)
         self.history.add(0.0, start)
-        common = robot.wheels.radius * (1 + flaws.radius_error * rng.uniform(-1, 1))
-        self.radii = [common * (1 + flaws.radius_mismatch * rng.uniform(-1, 1)) for _ in range(2)]
+        common = 1 + flaws.radius_error * rng.uniform(-1, 1)
+        self.radii = [
+            radius * common * (1 + flaws.radius_mismatch * rng.uniform(-1, 1))
+            for radius in robot.wheels.radii
+        ]
         self.track = robot.wheels.track * (1 + flaws.track_error * rng.uniform(-1, 1))
         self._robot, self._world, self._flaws, self._rng = robot, world, flaws, rng
         self._footprint = robot.body.footprint()

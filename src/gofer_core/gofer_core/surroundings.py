@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from gofer_control.dynamics import DELAY
 from gofer_core.footprint import Footprint
 from gofer_core.kernels import Floats1, Floats2, kernel
 from gofer_core.pose import Array, Velocity
 from gofer_core.robot import Limits
 
 MARGIN = 0.02  # metres kept from every return
-REACTION = DELAY + 0.15  # seconds to start braking: the delay, a scan's age and a control period
+REACTION = 0.25  # seconds to start braking: a command's delay, a scan's age and a control period
 OWN_BODY = -0.01  # metres of clearance; a return deeper inside the outline is the robot's own post
 LEAST_STRIDE = 0.005  # metres between the poses checked, when they graze a point
 
@@ -19,8 +18,10 @@ LEAST_STRIDE = 0.005  # metres between the poses checked, when they graze a poin
 class Surroundings:
     """The (N, 2) `obstacles` of one instant, in the base frame."""
 
-    def __init__(self, footprint: Footprint, limits: Limits, obstacles: Array) -> None:
-        self._footprint, self._limits = footprint, limits
+    def __init__(
+        self, footprint: Footprint, limits: Limits, obstacles: Array, reaction: float = REACTION
+    ) -> None:
+        self._footprint, self._limits, self._reaction = footprint, limits, reaction
         self._corners = np.array(footprint.corners, float, order="C")
         points = np.array(obstacles, float, order="C").reshape(-1, 2)
         gaps = _gaps(points, self._corners) - footprint.rounding
@@ -43,14 +44,14 @@ class Surroundings:
         )
         if not braking:
             return 1.0
-        # All are seconds at the full velocity. A share s of it needs s REACTION + s² braking.
+        # All are seconds at the full velocity. A share s of it needs s reaction + s² braking.
         early = spare / max(abs(velocity.linear), spare) if spare and velocity.linear else 0.0
-        horizon = REACTION + braking + early
+        horizon = self._reaction + braking + early
         free = self.free_time(velocity, horizon)
         if free >= horizon:
             return 1.0
         free = max(0.0, free - early)
-        return 2 * free / (REACTION + math.sqrt(REACTION**2 + 4 * braking * free))
+        return 2 * free / (self._reaction + math.sqrt(self._reaction**2 + 4 * braking * free))
 
 
 @kernel

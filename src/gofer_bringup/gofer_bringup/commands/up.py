@@ -1,0 +1,42 @@
+"""The stack on a real robot, until Ctrl-C."""
+
+import os
+import signal
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from functools import partial
+
+from gofer_bringup import arguments, progress, shipped
+from gofer_bringup.children import Children
+from gofer_bringup.results import Result
+from gofer_bringup.stack import Mode, Real, describe
+from gofer_core.map_file import load_map
+from gofer_core.pose import Pose
+from gofer_ros.node import Node
+from gofer_ros.process import Process
+
+# This command is a node too, which the drive watches: suspending it stops the robot.
+SUPERVISOR = "supervisor"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("--robot", required=True, help="a shipped robot's name, or a file")
+    parser.add_argument("--map", help="localize on this map; without one, map while driving")
+    arguments.add_start(parser, required=False)
+    parser.add_argument("--apart", action="store_true", help="a process for each node")
+
+
+def run(given: Namespace) -> Result:
+    known = shipped.map_file(given.map) if given.map else None
+    if known:
+        load_map(known)
+    mode = Mode(known, Pose(*given.start) if given.start else None)
+    nodes = describe(shipped.robot_file(given.robot), Real(), mode, watch=[SUPERVISOR])
+    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
+    signal.signal(signal.SIGHUP, signal.default_int_handler)
+    progress.say("Starting. Send goals to `navigate_to_pose` or `goal_pose`; Ctrl-C stops.", "bold")
+    with suppress(KeyboardInterrupt), Process() as process:
+        process.add(partial(Node, SUPERVISOR))
+        with Children(nodes, composed=not given.apart) as children:
+            process.spin_until(children.check)
+    return Result("Stopped.", {"success": True, "reason": "stopped"})

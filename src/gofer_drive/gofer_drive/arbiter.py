@@ -1,0 +1,38 @@
+"""Whose command counts: a person's over navigation's, and nobody's for long."""
+
+from enum import IntEnum
+
+from gofer_core.pose import STILL, Velocity
+
+WATCHDOG = 0.5  # seconds that a command lasts
+
+
+class Source(IntEnum):
+    NAVIGATION = 1
+    TELEOPERATION = 2
+
+
+class Arbiter:
+    def __init__(self) -> None:
+        self._commands: dict[Source, tuple[float, Velocity]] = {}
+        self._lapse = ""
+
+    def command(self, source: Source, time: float, velocity: Velocity) -> None:
+        self._commands[source] = time, velocity
+        self._lapse = ""
+
+    def forget(self) -> None:
+        self._commands.clear()
+
+    def choose(self, now: float) -> tuple[Velocity, str]:
+        """The velocity that is wanted, and why the robot must stop at once, if it must."""
+        for source in sorted(self._commands, reverse=True):
+            time, velocity = self._commands[source]
+            if abs(now - time) < WATCHDOG - 1e-6:
+                if velocity.is_finite():
+                    return velocity, ""
+                return STILL, f"the {source.name.lower()} command is not finite"
+            del self._commands[source]
+            if velocity != STILL:
+                self._lapse = f"no {source.name.lower()} command for {WATCHDOG} s"
+        return STILL, self._lapse

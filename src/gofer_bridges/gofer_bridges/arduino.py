@@ -56,6 +56,8 @@ class Arduino(Board):
         port.write(b"m %d %d\r" % tuple(whole))
 
     def set_powers(self, port: Port, shares: Pair) -> None:
+        if not any(shares):
+            port.write(b"m 0 0\r")  # Older firmware has no `o`, and must stop too.
         port.write(b"o %d %d\r" % tuple(round(share * FULL_PWM) for share in shares))
 
     def ask_counts(self, port: Port) -> None:

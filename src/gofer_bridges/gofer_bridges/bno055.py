@@ -39,7 +39,8 @@ class BnoCodec(Codec[Inertial | Status]):
     def _parse(self, frame: bytes) -> Inertial | Status | None:
         if frame[0] == STATUS and frame[1] in STATUSES:
             return Status(frame[1])
-        if len(frame) <= 2:
+        # No measurement before the quaternion reads like a header: this answer was cut short.
+        if len(frame) <= 2 or frame[:2] in frame[2:-7]:
             return None
         values = LAYOUT.unpack_from(frame, 2)
         w, x, y, z = (value * QUATERNION_UNIT for value in values[6:])
@@ -58,7 +59,7 @@ class BnoDriver(Driver):
         self._deliver = deliver
 
     def greet(self, port: Port) -> None:
-        self._codec, self._writes, self._asked = BnoCodec(), list(SET_UP), -math.inf
+        self._writes, self._asked = list(SET_UP), -math.inf
 
     def exchange(self, port: Port) -> bool:
         time.sleep(max(0.0, self._asked + PERIOD - time.monotonic()))
@@ -73,10 +74,11 @@ class BnoDriver(Driver):
         return isinstance(answer, Inertial)
 
     def _ask(self, port: Port, request: bytes) -> Inertial | Status | None:
-        self._codec.feed(port.read(0))  # A late answer is not this request's.
+        port.read(0)  # A late answer, or part of one, is not this request's.
+        codec = BnoCodec()
         self._asked = time.monotonic()
         port.write(bytes([REQUEST]) + request)
         while (left := self._asked + ANSWER_TIME - time.monotonic()) > 0:
-            if answers := self._codec.feed(port.read(left)):
+            if answers := codec.feed(port.read(left)):
                 return answers[-1]
         return None

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import math
 import os
 import select
 import termios
@@ -17,13 +18,14 @@ from gofer_core.devices import Device
 
 RETRY = 0.3  # seconds between two attempts to open a port
 WRITE_TIMEOUT = 0.1  # seconds; a port that takes longer is as good as unplugged
+LAST_WORDS = 0.5  # seconds after the last reading within which bytes are not taken for noise
 BITS_A_BYTE = 10  # with its start and stop bits
 
 
 class Port:
     def __init__(self, path: str, baud: int, dtr: bool) -> None:
         self.baud = baud
-        self.heard = 0  # bytes
+        self.heard = -math.inf  # when the last byte came
         self._serial = serial.Serial(None, baud, write_timeout=WRITE_TIMEOUT, exclusive=True)
         self._serial.port, self._serial.dtr = path, dtr
         self._serial.open()
@@ -35,11 +37,15 @@ class Port:
             return b""
         if not (data := os.read(number, 1 << 16)):
             raise OSError(errno.ENODEV, "the device is gone")
-        self.heard += len(data)
+        self.heard = time.monotonic()
         return data
 
     def write(self, data: bytes) -> None:
         self._serial.write(data)
+
+    def set_dtr(self, on: bool) -> None:
+        with suppress(OSError):  # Not every port has the line.
+            self._serial.dtr = on
 
     def transit(self, size: int) -> float:
         """The seconds that `size` bytes spend on the wire."""
@@ -54,6 +60,7 @@ class Driver(ABC):
 
     patience = 2.0  # seconds without a good packet, after which the port is opened afresh
     dtr = True
+    fault = ""  # the device's own reason for giving no readings
     hint = "that it has power and that its TX and RX wires are crossed"
 
     @abstractmethod
@@ -118,16 +125,18 @@ class Link:
         driver.greet(port)
         while not self._closing.is_set():
             if driver.exchange(port):
-                understood, port.heard = time.monotonic(), 0
+                understood = time.monotonic()
                 trouble = driver.trouble()
                 self._tell(not trouble, trouble or f"{self._model} on {self._path}")
             elif time.monotonic() - understood > driver.patience:
-                self._tell(False, driver.trouble() or self._why_not_understood(port))
+                self._tell(False, self._why_not_understood(port.heard > understood + LAST_WORDS))
                 return
 
-    def _why_not_understood(self, port: Port) -> str:
+    def _why_not_understood(self, noisy: bool) -> str:
         name, place = self._name, f"{self._path} at {self._baud} baud"
-        if port.heard:
+        if noisy and self._driver.fault:
+            return self._driver.fault
+        if noisy:
             return (
                 f"the data on {place} is not that of {self._model}: a wrong baud rate, or another "
                 f"device; check {name}.baud, {name}.model and {name}.port in the robot file"

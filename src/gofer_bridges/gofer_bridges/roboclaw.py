@@ -11,6 +11,7 @@ SET_TIMEOUT, SET_DUTIES, SET_SPEEDS, READ_COUNTS = 14, 34, 37, 78
 ACKNOWLEDGED = b"\xff"
 FULL_DUTY = 32767
 TIMEOUT_TENTHS = 5  # of a second without a request, after which the board stops by itself
+REMINDER = 30  # frames after which the time-out is set again, since a reset forgets it
 ANSWER_TIME = 0.01  # seconds
 
 
@@ -52,7 +53,7 @@ class RoboClaw(Board):
     def greet(self, port: Port) -> None:
         self._codec, self._early = RoboClawCodec(self._address), []
         self.set_powers(port, (0.0, 0.0))  # It may still be obeying a bridge that died.
-        self._order(port, SET_TIMEOUT, bytes([TIMEOUT_TENTHS]))
+        self._frames = 0
 
     def set_speeds(self, port: Port, ticks_a_second: Pair) -> None:
         self._order(port, SET_SPEEDS, struct.pack(">ii", *map(round, ticks_a_second)))
@@ -62,6 +63,9 @@ class RoboClaw(Board):
         self._order(port, SET_DUTIES, struct.pack(">hh", *duties))
 
     def ask_counts(self, port: Port) -> None:
+        if self._frames % REMINDER == 0:
+            self._order(port, SET_TIMEOUT, bytes([TIMEOUT_TENTHS]))
+        self._frames += 1
         port.write(self._codec.request)
 
     def counts_in(self, data: bytes) -> list[Counts]:

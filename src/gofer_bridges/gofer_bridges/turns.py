@@ -41,7 +41,7 @@ class Turns:
 
     def add(self, time: float, packets: Sequence[Beams]) -> list[Scan]:
         """`time` is when the last of `packets` was sent, or later."""
-        if not packets:
+        if not (packets := [packet for packet in packets if packet.degrees]):
             return []
         if time - self._heard > LONGEST_GAP or len(self._degrees) > MOST_BEAMS:
             self._degrees, self._metres, self._sightings = [], [], []

@@ -18,6 +18,8 @@ COMMANDS = {
     "localize": "follow a recorded drive on a map",
     "doctor": "check a real robot and its wiring, and name the mend of each fault",
     "calibrate": "measure a real robot's wheels and the mount of its lidar",
+    "decode": "say what bytes captured from a serial device hold",
+    "emulate": "put a simulated robot behind serial ports, to try `up` on",
     "inspect": "say what a file holds, or what is wrong with it",
 }
 DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130

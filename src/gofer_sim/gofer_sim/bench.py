@@ -91,6 +91,9 @@ class Bench:
         with self._lock:
             return list(self.board.commands) if self.board else []
 
+    def device(self, name: str) -> Emulator:
+        return self._terminals[name].device
+
     def unplug(self, name: str) -> None:
         """The port vanishes. A motor board keeps its power, and drives on until its time-out."""
         with self._lock:

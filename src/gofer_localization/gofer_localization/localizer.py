@@ -13,6 +13,7 @@ from gofer_core.scan import Sweep
 from gofer_core.settings import Settings
 from gofer_localization.motion import sample_motion
 from gofer_localization.particles import resample, strongest_cluster
+from gofer_matching.coasting import Coasting
 from gofer_matching.likelihood_field import LikelihoodField
 from gofer_matching.matcher import match
 from gofer_matching.surfaces import Surfaces
@@ -71,6 +72,7 @@ class Localizer:
         # A drawn map has its walls at the faces of its cells, a surveyed one somewhere inside
         # them. The scans tell which.
         self._wall_depth = 0.0
+        self._coasting, self._latest = Coasting(), Pose()
 
     @property
     def particles(self) -> Array:
@@ -89,7 +91,7 @@ class Localizer:
         self._particles = self._rng.multivariate_normal(map_from_base.as_array(), covariance, count)
         self._particles[:, 2] = wrap(self._particles[:, 2])
         self._weights = np.full(count, 1 / count)
-        self._odom_from_particles = None
+        self._odom_from_particles, self._latest = None, map_from_base
 
     def update(self, sweep: Sweep) -> Estimate:
         """Fold one sweep into the belief (Thrun et al., Probabilistic Robotics, table 8.2)."""
@@ -97,6 +99,8 @@ class Localizer:
             raise RuntimeError("the localizer has no start; call start_at before update")
         if not sweep.odom_from_base.is_finite():
             raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
+        if coasted := self._coasting.correction(self._surfaces, sweep, self._latest):
+            self.start_at(coasted)
         last = self._odom_from_particles
         step = last.inverse() @ sweep.odom_from_base if last else Pose()
         if last is None or max(math.hypot(step.x, step.y), abs(step.yaw)) >= _MOVED:
@@ -134,6 +138,7 @@ class Localizer:
         depth = self._wall_depth + _DEPTH_GAIN * (found.depth - self._wall_depth)
         self._wall_depth = min(max(depth, -cell / 2), 1.5 * cell)
         fit = self._field.share_within(_EXPLAINED + cell / 2, found.map_from_base, sweep.hits)
+        self._latest = found.map_from_base
         return Estimate(found.map_from_base, found.covariance, fit)
 
 

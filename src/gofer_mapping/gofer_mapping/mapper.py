@@ -11,6 +11,7 @@ from gofer_core.pose import Pose
 from gofer_core.scan import Sweep
 from gofer_core.settings import Settings
 from gofer_mapping.occupancy import OccupancyMap
+from gofer_matching.coasting import Coasting
 from gofer_matching.matcher import match
 
 _ADD_AFTER_MOVING = 0.1  # metres or radians
@@ -49,13 +50,16 @@ class Mapper:
         self._odom_from_base: Pose | None = None
         self._sweeps_skipped = _ADD_AFTER_SWEEPS
         self._score = 0.0
+        self._coasting = Coasting()
 
     def update(self, sweep: Sweep) -> Pose:
         """Place `sweep` on the map and learn from it. Gives `map_from_base`."""
         if not sweep.odom_from_base.is_finite():
             raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
         pose = self._map_from_base
-        if self._odom_from_base is not None:
+        if coasted := self._coasting.correction(self._map.surfaces, sweep, pose):
+            pose = coasted
+        elif self._odom_from_base is not None:
             pose = self._locate(sweep, self._odom_from_base.inverse() @ sweep.odom_from_base)
         self._sweeps_skipped += 1
         moved = _size(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING

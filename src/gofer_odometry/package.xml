@@ -8,10 +8,12 @@
 
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>gofer_core</exec_depend>
+  <exec_depend>gofer_matching</exec_depend>
   <exec_depend>gofer_msgs</exec_depend>
   <exec_depend>gofer_ros</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
 

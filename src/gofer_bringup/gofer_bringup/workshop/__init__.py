@@ -1,0 +1,1 @@
+"""What `doctor` and `calibrate` share: hearing a real robot, moving it a little, and findings."""

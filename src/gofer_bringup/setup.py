@@ -23,6 +23,7 @@ setup(
         "console_scripts": [
             "gofer = gofer_bringup.cli:main",
             "container = gofer_bringup.container:main",
+            "recorder = gofer_bringup.recorder_node:main",
         ]
     },
 )

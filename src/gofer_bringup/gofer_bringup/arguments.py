@@ -1,8 +1,12 @@
 """Arguments that several commands take."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+
+from gofer_core.bags.sweeps import Choices
+from gofer_core.pose import Pose
+from gofer_core.recording import Recording, open_recording
 
 
 def number(text: str) -> float:
@@ -57,10 +61,37 @@ def add_start(parser: ArgumentParser, required: bool) -> None:
     )
 
 
+def add_recording(parser: ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="LOG", help="a CARMEN log, or a ROS 1 or 2 bag")
+    parser.add_argument("--scan", metavar="TOPIC", help="where a bag has several")
+    parser.add_argument("--odometry", metavar="TOPIC", help="where a bag has several; or none")
+    parser.add_argument(
+        "--mount",
+        type=number,
+        nargs=3,
+        metavar=("X", "Y", "YAW"),
+        help="the lidar's place on the robot, where a bag does not say",
+    )
+
+
+def recording(given: Namespace) -> Recording:
+    mount = Pose(*given.mount) if given.mount else None
+    return open_recording(given.log, Choices(given.scan, given.odometry, mount))
+
+
+def add_record(parser: ArgumentParser) -> None:
+    parser.add_argument("--record", action="store_true", help="also write a bag of the run")
+
+
+def record_in(given: Namespace) -> Path | None:
+    return Path(given.output).absolute() if given.record else None
+
+
 def add_simulation(parser: ArgumentParser, command: str) -> None:
     add_robot(parser)
     add_seed(parser)
     parser.add_argument(
         "--headless", action="store_true", help="run as fast as possible, not in real time"
     )
+    add_record(parser)
     add_output(parser, command)

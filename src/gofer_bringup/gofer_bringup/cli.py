@@ -20,6 +20,7 @@ COMMANDS = {
     "calibrate": "measure a real robot's wheels and the mount of its lidar",
     "decode": "say what bytes captured from a serial device hold",
     "emulate": "put a simulated robot behind serial ports, to try `up` on",
+    "optimize": "solve a g2o or TORO pose graph",
     "inspect": "say what a file holds, or what is wrong with it",
 }
 DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -50,7 +51,8 @@ def run(words: Sequence[str]) -> int:
 
 def main() -> None:
     logging.basicConfig(format="%(message)s")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job ignores the first
+        signal.signal(number, signal.default_int_handler)
     try:
         sys.exit(run(sys.argv[1:]))
     except KeyboardInterrupt:

@@ -21,6 +21,7 @@ NODE_CLASSES = {
     "motors": "gofer_bridges.motors_node:MotorsNode",
     "lidar": "gofer_bridges.lidar_node:LidarNode",
     "imu": "gofer_bridges.imu_node:ImuNode",
+    "recorder": "gofer_bringup.recorder_node:RecorderNode",
     "drive": "gofer_drive.node:DriveNode",
     "odometry": "gofer_odometry.node:OdometryNode",
     "map_server": "gofer_mapping.server_node:MapServerNode",
@@ -54,6 +55,7 @@ Backend = Simulated | Real
 class Mode:
     map: Path | None = None  # localize on this, or else make one
     start: Pose | None = None  # what the stack is told of its first pose
+    record_in: Path | None = None  # the folder in which to make a bag
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,8 @@ def describe(
         node("controller"),
     ]
     *senses, drive = on_board(robot, backend, [*(each.name for each in autonomy), *watch])
-    return [*senses, *autonomy, drive]
+    recording = [node("recorder", "recorder", folder=str(mode.record_in))] * bool(mode.record_in)
+    return [*senses, *autonomy, drive, *recording]
 
 
 def on_board(robot: Path, backend: Backend, watch: Sequence[str] = ()) -> list[NodeSpec]:

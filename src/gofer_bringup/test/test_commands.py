@@ -106,3 +106,15 @@ def test_localize_follows_a_real_log(gofer, data):
     assert (status, len(poses)) == (0, len(scans) - indices[0])
     errors = poses[indices - indices[0], 1:3] - reference[:, 2:4]
     assert np.sqrt((errors**2).sum(axis=1).mean()) < 0.05
+
+
+def test_a_recorded_run_replays(gofer):
+    assert gofer(*GO, "--goal", 3.5, 4.9, "--record")[0] == 0
+    topics = gofer("inspect", "out/bag")[1]["topics"]
+    assert {"/scan", "/odom", "/imu", "/tf", "/tf_static"} <= set(topics)
+    assert gofer("localize", "out/bag", "--map", "office", "--start", 3, 2.2, 0)[0] == 0
+    replayed, truth = np.loadtxt("runs/localize/trajectory.tum"), np.loadtxt("out/truth.tum")
+    assert len(replayed) == topics["/scan"]["messages"]
+    for axis in (1, 2):
+        expected = np.interp(replayed[:, 0], truth[:, 0], truth[:, axis])
+        assert replayed[:, axis] == pytest.approx(expected, abs=0.03)

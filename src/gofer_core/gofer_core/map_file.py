@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import glob
 import logging
+import zlib
 from pathlib import Path, PureWindowsPath
 from typing import Any, Literal
 
+import cv2
 import numpy as np
 import yaml
 from numpy.typing import NDArray
@@ -65,18 +68,31 @@ def load_map(path: Path) -> Grid:
     if description.mode == "trinary" and meaning[GREY] == FREE and (grey == GREY).any():
         _log.warning(f"{path}: grey {GREY} is taken as unknown, although free_thresh admits it")
         meaning[GREY] = UNKNOWN
-    cells = np.ascontiguousarray(meaning[grey[::-1]])
+    cells = np.asarray(cv2.LUT(cv2.flip(grey, 0), meaning), np.int8)
     if see_through is not None:
         cells[see_through[::-1]] = UNKNOWN
     return Grid(cells, description.resolution, Pose(*description.origin))
 
 
 def save_map(grid: Grid, path: Path) -> None:
-    """Write the YAML file `path`, and a PGM picture of the same name beside it."""
+    """Write the YAML file `path`, and a PGM picture of the same name beside it.
+
+    Two files cannot be replaced in one step, so an existing YAML file is first pointed at a spare
+    copy of the new picture. Whenever this is cut short, `path` is the old map or the new, whole.
+    """
     grey = np.full(grid.cells.shape, GREY, np.uint8)
     grey[grid.free()], grey[grid.occupied()] = WHITE, BLACK
-    image = path.with_suffix(".pgm")
-    description = {
+    picture = as_pgm(grey[::-1])
+    spare = path.with_name(f".{path.stem}.{zlib.crc32(picture):08x}.pgm")
+    for image in [spare] * path.exists() + [path.with_suffix(".pgm")]:
+        write_whole(image, picture)
+        write_whole(path, _description_of(grid, image))
+    for leftover in path.parent.glob(f".{glob.escape(path.stem)}.{'[0-9a-f]' * 8}.pgm"):
+        leftover.unlink(missing_ok=True)
+
+
+def _description_of(grid: Grid, image: Path) -> str:
+    fields = {
         "image": image.name,
         "mode": "trinary",
         "resolution": float(grid.resolution),
@@ -85,9 +101,7 @@ def save_map(grid: Grid, path: Path) -> None:
         "occupied_thresh": OCCUPIED_THRESH,
         "free_thresh": FREE_THRESH,
     }
-    write_whole(image, as_pgm(grey[::-1]))
-    text = yaml.safe_dump(description, sort_keys=False, default_flow_style=None, allow_unicode=True)
-    write_whole(path, text)
+    return yaml.safe_dump(fields, sort_keys=False, default_flow_style=None, allow_unicode=True)
 
 
 def _meaning_of_greys(description: _Description) -> NDArray[np.int8]:

@@ -1,5 +1,6 @@
 import contextlib
 import math
+import os
 
 import cv2
 import numpy as np
@@ -90,3 +91,18 @@ def test_every_real_map_loads_with_the_size_of_its_picture(data):
     for path in paths:
         name = path.read_text().split("image:")[1].split()[0].strip('"')
         assert load_map(path).cells.shape == cv2.imread(str(path.with_name(name))).shape[:2]
+
+
+@pytest.mark.parametrize("writes_allowed", range(4))
+def test_a_save_that_is_cut_short_leaves_one_whole_map(tmp_path, monkeypatch, writes_allowed):
+    old = Grid(np.zeros((2, 2), np.int8), 0.05, Pose(1, 1))
+    new = Grid(np.zeros((5, 5), np.int8), 0.05, Pose(-3, -3))
+    path, allowed, fsync = tmp_path / "map.yaml", iter(range(writes_allowed)), os.fsync
+    save_map(old, path)
+    with monkeypatch.context() as killed, pytest.raises(StopIteration):
+        killed.setattr(os, "fsync", lambda file: fsync(file + 0 * next(allowed)))
+        save_map(new, path)
+    left = load_map(path)
+    assert (left.width, left.origin) in ((2, old.origin), (5, new.origin))
+    save_map(old, path)
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["map.pgm", "map.yaml"]

@@ -15,17 +15,16 @@ from std_msgs.msg import Header
 
 from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
+from gofer_core.messages import pose_of as pose_of
+from gofer_core.messages import scan_of as scan_of
+from gofer_core.messages import seconds as seconds
+from gofer_core.messages import yaw_of as yaw_of
 from gofer_core.pose import Array, Pose, Velocity
 from gofer_core.scan import Scan, Sweep
 from gofer_msgs.msg import Sweep as SweepMessage
 from gofer_ros.frames import BASE, MAP
 
 _PLANAR = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw within a 6 x 6 covariance
-_FARTHEST = 1e7  # metres; UTM coordinates stay below this
-
-
-def seconds(time: Time | Duration) -> float:
-    return float(time.sec + time.nanosec * 1e-9)
 
 
 def stamp(time: float) -> Time:
@@ -46,21 +45,9 @@ def quaternion(yaw: float) -> Quaternion:
     return Quaternion(z=math.sin(yaw / 2), w=math.cos(yaw / 2))
 
 
-def yaw_of(q: Quaternion) -> float:
-    """The heading of the rotated x axis. The quaternion need not have length one."""
-    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
-
-
 def pose_message(pose: Pose) -> PoseMessage:
     position = Point(x=float(pose.x), y=float(pose.y))
     return PoseMessage(position=position, orientation=quaternion(pose.yaw))
-
-
-def pose_of(message: PoseMessage) -> Pose:
-    pose = Pose(message.position.x, message.position.y, yaw_of(message.orientation))
-    if not pose.is_finite() or max(abs(pose.x), abs(pose.y)) > _FARTHEST:
-        raise BadInput(f"x {pose.x}, y {pose.y}, yaw {pose.yaw} is not a place")
-    return pose
 
 
 def stamped(pose: Pose, time: float, frame: str = MAP) -> PoseStamped:
@@ -133,22 +120,6 @@ def scan_message(scan: Scan, frame: str, period: float) -> LaserScan:
     message.range_min, message.range_max = float(scan.range_min), float(scan.range_max)
     message.ranges = _singles(scan.ranges)
     return message
-
-
-def scan_of(message: LaserScan) -> Scan:
-    """`angle_max` is not used: drivers disagree on whether a beam lies there."""
-    geometry = (message.angle_min, message.angle_increment, message.time_increment)
-    if not (math.isfinite(sum(geometry)) and 0 <= message.range_min < message.range_max < math.inf):
-        raise BadInput("the scan's angles, times or range limits are not valid; check its driver")
-    ranges = np.frombuffer(message.ranges, np.float32).astype(float)
-    return Scan(
-        time=seconds(message.header.stamp),
-        bearings=message.angle_min + message.angle_increment * np.arange(len(ranges), dtype=float),
-        ranges=ranges,
-        range_min=message.range_min,
-        range_max=message.range_max,
-        beam_interval=message.time_increment,
-    )
 
 
 def sweep_message(sweep: Sweep) -> SweepMessage:

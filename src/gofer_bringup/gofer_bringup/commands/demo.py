@@ -40,9 +40,10 @@ def run(given: Namespace) -> Result:
     load_robot(robot)
     prepare_folder(given.output)
     saved, home = (given.output / "map.yaml").absolute(), PLACES["lobby"]
+    bags = arguments.record_in(given)
 
     progress.say("Mapping an office that the robot has never seen", "bold")
-    nodes = describe(robot, Simulated(world, home, given.seed), Mode(None, home))
+    nodes = describe(robot, Simulated(world, home, given.seed), Mode(None, home, bags))
     with trips.started(nodes, given.headless) as mapping:
         tour = [_visit(mapping, name, keep_heading=name == "lobby") for name in TOUR]
         mapping.save_map(saved)
@@ -50,7 +51,7 @@ def run(given: Namespace) -> Result:
 
     progress.say("Running errands on that map, with a barrel left in a corridor", "bold")
     parked = mapping.operator.truth.poses[-1]
-    nodes = describe(robot, Simulated(world, parked, given.seed, [BARREL]), Mode(saved, home))
+    nodes = describe(robot, Simulated(world, parked, given.seed, [BARREL]), Mode(saved, home, bags))
     with trips.started(nodes, given.headless) as working:
         errands = [_visit(working, name) for name in ERRANDS]
 

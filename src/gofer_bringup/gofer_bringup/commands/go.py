@@ -45,7 +45,9 @@ def run(given: Namespace) -> Result:
         load_map(known)
     prepare_folder(given.output)
 
-    nodes = describe(robot, Simulated(world, start, given.seed), Mode(known, start))
+    nodes = describe(
+        robot, Simulated(world, start, given.seed), Mode(known, start, arguments.record_in(given))
+    )
     with trips.started(nodes, given.headless) as session:
         outcome = trips.drive(session, "the goal", goal, len(given.goal) == 3, given.timeout)
 

@@ -1,25 +1,59 @@
-"""What a map or a robot file holds."""
+"""What a map, a robot file, a log or a bag holds."""
 
+import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from gofer_bringup.results import Result
+from gofer_core.bags.bag import is_bag
+from gofer_core.bags.survey import survey
+from gofer_core.carmen import read_carmen
+from gofer_core.files import open_text
 from gofer_core.map_file import PICTURE_ENDINGS, load_map
 from gofer_core.robot import Robot, load_robot
+from gofer_core.trajectory import Trajectory
 from gofer_core.yaml_file import read_yaml
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a map or a robot file")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a map, robot file, log or bag")
 
 
 def run(given: Namespace) -> Result:
     path = given.file
-    if path.suffix.lower() not in PICTURE_ENDINGS and (
-        read_yaml(path).keys() & Robot.model_fields.keys() - {"version"}
-    ):
+    if is_bag(path):
+        return _bag(path)
+    if path.suffix.lower() in PICTURE_ENDINGS:
+        return _map(path)
+    with open_text(path) as stream:
+        beginning = stream.read(100_000)
+    if re.search(r"^(FLASER|ROBOTLASER1|ODOM|PARAM) ", beginning, re.MULTILINE | re.IGNORECASE):
+        return _log(path)
+    if read_yaml(path).keys() & Robot.model_fields.keys() - {"version"}:
         return _robot(path)
     return _map(path)
+
+
+def _bag(path: Path) -> Result:
+    found = survey(path)
+    topics = {
+        name: {"type": topic.first.kind, "messages": topic.count}
+        for name, topic in sorted(found.topics.items())
+    }
+    seconds, width = found.end - found.start, max(map(len, topics))
+    lines = [f"  {name:<{width}} {t['messages']:>9,}  {t['type']}" for name, t in topics.items()]
+    text = "\n".join([f"A bag of {seconds:,.1f} s", *lines])
+    return Result(text, {"seconds": round(seconds, 3), "topics": topics})
+
+
+def _log(path: Path) -> Result:
+    odometry = Trajectory()
+    for sweep in read_carmen(path):
+        odometry.append(sweep.time, sweep.odom_from_base)
+    scans, metres = len(odometry.times), odometry.length()
+    seconds = max(odometry.times) - min(odometry.times)
+    text = f"A CARMEN log of {scans:,} scans: {metres:,.1f} m by odometry in {seconds:,.1f} s"
+    return Result(text, {"scans": scans, "seconds": round(seconds, 3), "metres": round(metres, 3)})
 
 
 def _map(path: Path) -> Result:

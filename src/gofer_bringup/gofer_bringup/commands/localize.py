@@ -2,14 +2,12 @@
 
 import time
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import numpy as np
 
 from gofer_bringup import arguments, progress, shipped
 from gofer_bringup.picture import Panel, save_overview
 from gofer_bringup.results import Result, prepare_folder, report
-from gofer_core.carmen import read_carmen
 from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
@@ -21,7 +19,7 @@ LAST_SCANS = 50
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help="a CARMEN log")
+    arguments.add_recording(parser)
     parser.add_argument("--map", required=True, help="the map that it was driven in")
     arguments.add_start(parser, required=True)
     arguments.add_seed(parser)
@@ -38,7 +36,7 @@ def run(given: Namespace) -> Result:
     localizer.start_at(start)
     trajectory, fits = Trajectory(), []
     with progress.status("localizing") as show:
-        for sweep in read_carmen(given.log):
+        for sweep in arguments.recording(given).sweeps:
             estimate = localizer.update(sweep)
             trajectory.append(sweep.time, estimate.map_from_base)
             fits.append(estimate.fit)

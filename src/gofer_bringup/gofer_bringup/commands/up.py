@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from functools import partial
@@ -23,6 +24,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--robot", required=True, help="a shipped robot's name, or a file")
     parser.add_argument("--map", help="localize on this map; without one, map while driving")
     arguments.add_start(parser, required=False)
+    arguments.add_record(parser)
+    arguments.add_output(parser, time.strftime("up/%Y-%m-%d_%H%M%S"))  # never over an earlier map
     parser.add_argument("--apart", action="store_true", help="a process for each node")
 
 
@@ -30,7 +33,7 @@ def run(given: Namespace) -> Result:
     known = shipped.map_file(given.map) if given.map else None
     if known:
         load_map(known)
-    mode = Mode(known, Pose(*given.start) if given.start else None)
+    mode = Mode(known, Pose(*given.start) if given.start else None, arguments.record_in(given))
     nodes = describe(shipped.robot_file(given.robot), Real(), mode, watch=[SUPERVISOR])
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
     signal.signal(signal.SIGHUP, signal.default_int_handler)

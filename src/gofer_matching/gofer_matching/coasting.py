@@ -24,9 +24,20 @@ class Coasting:
 
     def correction(self, surfaces: Surfaces, sweep: Sweep, map_from_last: Pose) -> Pose | None:
         """Give it every sweep. After a blackout it may give a better pose than odometry."""
+        last = self._last
+        if not (guesses := self.guesses(sweep)) or last is None:
+            return None
+        step = last.odom_from_base.inverse() @ sweep.odom_from_base
+        matches = (match(surfaces, sweep, map_from_last @ guess, _DOUBT) for guess in guesses)
+        best = max(matches, key=lambda found: found.score)
+        stated = match(surfaces, sweep, map_from_last @ step, _DOUBT)
+        return best.map_from_base if best.score > _CLEARLY_BETTER * stated.score else None
+
+    def guesses(self, sweep: Sweep) -> list[Pose]:
+        """Give it every sweep. After a blackout it gives the steps that the robot may have made."""
         last, self._last = self._last, sweep
         if last is None or (seconds := sweep.time - last.time) <= 0:
-            return None
+            return []
         step = last.odom_from_base.inverse() @ sweep.odom_from_base
         usual, self._interval = (
             self._interval,
@@ -39,7 +50,7 @@ class Coasting:
                 before.linear + share * (step.x / seconds - before.linear),
                 before.angular + share * (step.yaw / seconds - before.angular),
             )
-            return None
+            return []
         held, self._velocity = self._velocity.scaled(min(seconds + _GUESSED, _LONGEST)), STILL
         count = min(math.ceil(max(abs(held.linear), abs(held.angular)) / _STRIDE), 60)
         shares = np.linspace(0, 1, count + 1).tolist()
@@ -48,7 +59,4 @@ class Coasting:
         guesses += [
             Pose.arc(held.linear * share, turn) for share in shares for turn in {step.yaw, 0}
         ]
-        matches = (match(surfaces, sweep, map_from_last @ guess, _DOUBT) for guess in guesses)
-        best = max(matches, key=lambda found: found.score)
-        stated = match(surfaces, sweep, map_from_last @ step, _DOUBT)
-        return best.map_from_base if best.score > _CLEARLY_BETTER * stated.score else None
+        return guesses

@@ -1,0 +1,170 @@
+"""The best pose of a scan in a window of any size, by branch and bound (Hess et al., ICRA 2016)."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import cv2
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from gofer_core.grid import OCCUPIED, Grid, distance_to
+from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, kernel
+from gofer_core.pose import Array, Pose, wrap
+
+Bytes3 = Annotated[NDArray[np.uint8], numba.uint8[:, :, ::1]]
+
+_LEVELS = 6  # the coarsest bounds a block of 32 by 32 cells
+_MARGIN = 1 << _LEVELS - 1
+_SPREAD = 1.2  # cells: how far from its wall a point may fall (one sigma)
+_FULL = 255  # the score of a point on a wall
+_SAME_PLACE = (0.6, 0.15)  # metres and radians within which two poses are one answer
+
+
+@dataclass(frozen=True)
+class Window:
+    """The poses within `metres` of `centre`, along each axis of the grid, and within `radians`."""
+
+    centre: Pose
+    metres: float
+    radians: float = math.pi
+
+
+@dataclass(frozen=True)
+class Found:
+    map_from_base: Pose  # to a cell; refine it by matching
+    score: float  # 1 if every point lies on a wall, 0 if none is near one
+
+
+class Search:
+    """Searches among the occupied cells of a grid. Cells of about 0.1 m serve well."""
+
+    def __init__(self, grid: Grid) -> None:
+        cells = distance_to(np.pad(grid.occupied(), _MARGIN))
+        np.minimum(cells, 5 * _SPREAD, out=cells)
+        levels = [np.rint(_FULL * np.exp(-0.5 * (cells / _SPREAD) ** 2)).astype(np.uint8)]
+        for level in range(_LEVELS - 1):  # each cell gets the best of the block that starts at it
+            half, bounds = 1 << level, levels[-1].copy()
+            bounds[:-half] = cv2.max(bounds[:-half], bounds[half:])
+            bounds[:, :-half] = cv2.max(bounds[:, :-half], bounds[:, half:])
+            levels.append(bounds)
+        self._bounds, self._cell = np.stack(levels), grid.resolution
+        self._origin = grid.origin @ Pose(-_MARGIN * self._cell, -_MARGIN * self._cell)
+
+    @staticmethod
+    def among(points: Array, cell: float = 0.1) -> "Search":
+        """A search among walls given as points, of which there must be some."""
+        corner = points.min(axis=0) - cell / 2
+        columns, rows = ((points - corner) / cell).astype(int).T
+        cells = np.zeros((rows.max() + 1, columns.max() + 1), np.int8)
+        cells[rows, columns] = OCCUPIED
+        return Search(Grid(cells, cell, Pose.of([*corner, 0])))
+
+    @property
+    def everywhere(self) -> Window:
+        height, width = (side * self._cell / 2 for side in self._bounds.shape[1:])
+        return Window(self._origin @ Pose(width, height), max(width, height))
+
+    def best(
+        self, points: Array, window: Window, least: float, apart_from: Pose | None = None
+    ) -> Found | None:
+        """The best pose for `points`, given in the base frame, if it scores above `least`.
+
+        With `apart_from`, the best rival of that pose. The time goes with the number of points,
+        so thin them to about 200.
+        """
+        if not len(points):
+            return None
+        centre = self._origin.inverse() @ window.centre
+        far = max(float(np.percentile(np.hypot(*points.T), 80)), 10 * self._cell)
+        count = math.ceil(min(window.radians, math.pi) * far / self._cell)
+        turns = np.linspace(-1, 1, 2 * count + 1) * min(window.radians, math.pi) + centre.yaw
+        barred = np.zeros((len(turns), 3))  # a disc of shifts at each turn: x, y and radius
+        if apart_from is not None:
+            other = self._origin.inverse() @ apart_from
+            barred[:, :2] = (other.position - centre.position) / self._cell
+            barred[np.abs(wrap(turns - other.yaw)) < _SAME_PLACE[1], 2] = _SAME_PLACE[0] / self._cell
+        whole = _FULL * len(points)
+        total, turn, x, y = _branch_and_bound(
+            self._bounds,
+            np.ascontiguousarray(points / self._cell, float),
+            centre.position / self._cell,
+            turns,
+            math.ceil(window.metres / self._cell),
+            barred,
+            int(least * whole),
+        )
+        if turn < 0:
+            return None
+        pose = Pose(centre.x + x * self._cell, centre.y + y * self._cell, float(turns[turn]))
+        return Found(self._origin @ pose, total / whole)
+
+
+@kernel
+def _cells(points: Floats2, centre: Floats1, turn: float) -> Ints2:
+    cos, sin = math.cos(turn), math.sin(turn)
+    cells = np.empty((len(points), 2), np.int64)
+    for i in range(len(points)):
+        cells[i, 0] = math.floor(centre[0] + cos * points[i, 0] - sin * points[i, 1])
+        cells[i, 1] = math.floor(centre[1] + sin * points[i, 0] + cos * points[i, 1])
+    return cells
+
+
+@kernel
+def _bound(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int) -> int:
+    """No shift in the block of this level that starts at (x, y) scores more."""
+    total = 0
+    for i in range(len(cells)):
+        column, row = cells[i, 0] + x, cells[i, 1] + y
+        if 0 <= row < bounds.shape[1] and 0 <= column < bounds.shape[2]:
+            total += int(bounds[level, row, column])
+    return total
+
+
+@kernel
+def _descend(
+    bounds: Bytes3, cells: Ints2, root: Ints1, reach: int, barred: Floats1, best: Ints1
+) -> None:
+    """Search a block (bound, turn, x, y) depth first; keep any better leaf in `best`."""
+    stack = [(root[0], _LEVELS - 1, root[2], root[3])]
+    while stack:
+        total, level, x, y = stack.pop()
+        if total <= best[0]:
+            continue
+        if level == 0:
+            if math.hypot(x - barred[0], y - barred[1]) >= barred[2]:
+                best[0], best[1], best[2], best[3] = total, root[1], x, y
+            continue
+        half, first = 1 << level - 1, len(stack)
+        for u, v in ((x, y), (x + half, y), (x, y + half), (x + half, y + half)):
+            if u <= reach and v <= reach:
+                stack.append((_bound(bounds, cells, level - 1, u, v), level - 1, u, v))
+        for i in range(first, len(stack) - 1):  # the most promising goes on top
+            if stack[i][0] > stack[-1][0]:
+                stack[i], stack[-1] = stack[-1], stack[i]
+
+
+@kernel
+def _branch_and_bound(
+    bounds: Bytes3,
+    points: Floats2,
+    centre: Floats1,
+    turns: Floats1,
+    reach: int,
+    barred: Floats2,
+    least: int,
+) -> tuple[int, int, int, int]:
+    """The best score above `least`, the index of its turn (else -1), and its shift in cells."""
+    starts = np.arange(-reach, reach + 1, _MARGIN)
+    roots, count = np.empty((len(turns) * len(starts) ** 2, 4), np.int64), 0
+    turned = [_cells(points, centre, turn) for turn in turns]
+    for turn in range(len(turns)):
+        for y in starts:
+            for x in starts:
+                roots[count] = _bound(bounds, turned[turn], _LEVELS - 1, x, y), turn, x, y
+                count += roots[count, 0] > least
+    best = np.array([least, -1, 0, 0])
+    for k in np.argsort(-roots[:count, 0]):
+        _descend(bounds, turned[roots[k, 1]], roots[k], reach, barred[roots[k, 1]], best)
+    return best[0], best[1], best[2], best[3]

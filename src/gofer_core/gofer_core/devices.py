@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from gofer_core.settings import Settings
 
@@ -37,6 +37,11 @@ class Device(Settings):
     baud: int | None = Field(
         None, ge=1200, le=4_000_000, description="if not the model's usual rate"
     )
+
+    @field_validator("model", mode="before")
+    @classmethod
+    def _in_any_case(cls, model: object) -> object:
+        return model.lower() if isinstance(model, str) else model
 
     @model_validator(mode="after")
     def _has_both_or_neither(self) -> Device:

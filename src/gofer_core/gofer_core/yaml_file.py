@@ -13,6 +13,10 @@ MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # with aliases expanded, which is how a few lines become gigabytes
 MAX_DEPTH = 40
 
+# Text copied from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACE = re.compile(r"(?:^|(?<=[:,]))[ \xa0]+", re.MULTILINE)
+_MENDS = {"'\\t'": "; YAML takes spaces, not tabs", "'`'": "; remove the ``` lines around it"}
+
 
 class _Loader(yaml.SafeLoader):
     """Reads `5e-2` as a number, as YAML 1.2 does, and refuses a key that is given twice."""
@@ -39,12 +43,13 @@ def read_yaml(path: Path) -> dict[str, Any]:
     """The file's top-level mapping."""
     # Bytes of a legacy code page do no harm in a comment, and show as "?" anywhere else.
     text = read_text(path, MAX_BYTES).encode(errors="replace").decode()
+    text = _PASTED_SPACE.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         _check_size(text)
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        mend = "; YAML takes spaces, not tabs" if "\\t" in str(error.problem) else ""
+        mend = next((mend for sign, mend in _MENDS.items() if sign in str(error.problem)), "")
         raise BadInput(f"{path}{line}: {error.problem}{mend}") from None
     except yaml.YAMLError:
         raise BadInput(f"{path}: is not a text file; expected YAML") from None

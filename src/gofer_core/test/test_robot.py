@@ -32,6 +32,7 @@ def test_a_robot_file_reads_however_it_was_saved(tmp_path, encoding, newline):
         ("limits: {speed: 0.5}", "", "limits is missing"),
         ("limits: ", "body: ", "line 3: 'body' is given twice"),
         ("limits: ", "\tlimits: ", "spaces, not tabs"),
+        ("wheels: ", "```yaml\nwheels: ", "remove the ``` lines"),
         ("limits: ", "version: 2\nlimits: ", "version: should be 1"),
     ],
 )
@@ -40,6 +41,12 @@ def test_a_mistake_is_named(tmp_path, old, new, message):
     path.write_text(SHORT.replace(old, new))
     with pytest.raises(BadInput, match=message):
         load_robot(path)
+
+
+def test_text_pasted_from_a_web_page_reads(tmp_path):
+    path = tmp_path / "robot.yaml"
+    path.write_text(SHORT + "lidar:\n\xa0\xa0model:\xa0LD19\n  port: /dev/ttyUSB0\n", "utf-8")
+    assert load_robot(path).lidar.model == "ld19"
 
 
 def test_an_alias_bomb_is_refused(tmp_path):

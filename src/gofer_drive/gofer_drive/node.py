@@ -103,12 +103,14 @@ class DriveNode(Node):
         self._stepped_at = self.now
         output = self._drive.output(self._stepped_at)
         self._send(output.velocity)
-        if output.stop_reason != self._reason:
-            self._reason = reason = output.stop_reason
+        reason = output.stop_reason
+        if reason != self._reason:
+            self._reason = reason
             self._publish_reason(String(data=reason))
-            # Until the robot has first moved, waiting for its parts is no cause for alarm.
-            level = WARN if reason and self._moved_at > -math.inf else OK
-            self.report(level, f"stopped: {reason}" if reason else "ready")
+        if not reason:
+            self.report(OK, "ready")
+        elif self.status[1] or not (self.is_starting or self.in_lockstep):
+            self.report(WARN, f"stopped: {reason}")
 
     def _send(self, velocity: Velocity) -> None:
         now = self.now

@@ -18,6 +18,7 @@ from rclpy.client import Client
 from rclpy.qos import QoSProfile
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.robot import Robot, load_robot
 from gofer_ros import qos
 from gofer_ros.convert import header
@@ -27,6 +28,7 @@ Value = TypeVar("Value")
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 COMPLAINT_INTERVAL = 5.0  # seconds between two warnings about one topic
+START_UP = 5.0  # seconds
 CLOCKS_AGREE = 1.0  # seconds
 WALL_TIME = 1e9  # seconds; the wall clock passed this in 2001, and no simulation runs so long
 DAY = 86_400
@@ -41,6 +43,7 @@ class Node(rclpy.node.Node):
         self.ledger = lockstep or Ledger()
         self.in_lockstep = lockstep is not None
         self.status = (OK, "")
+        self._made_at = time.monotonic()
         self._complained: dict[str, float] = {}
         self._worker = ThreadPoolExecutor(1, thread_name_prefix=name)
         self._publish_status = self.publisher(DiagnosticArray, "diagnostics")
@@ -64,6 +67,11 @@ class Node(rclpy.node.Node):
     def now(self) -> float:
         """ROS time in seconds: the simulator's where there is one."""
         return float(self.get_clock().now().nanoseconds / 1e9)
+
+    @property
+    def is_starting(self) -> bool:
+        """For a few seconds it is no fault that other nodes have not been heard from yet."""
+        return time.monotonic() - self._made_at < START_UP
 
     @cached_property
     def robot(self) -> Robot:
@@ -104,7 +112,8 @@ class Node(rclpy.node.Node):
             try:
                 callback(message)
             except BadInput as error:
-                self.complain(topic, str(error))
+                if not (isinstance(error, NoTransform) and self.is_starting):
+                    self.complain(topic, str(error))
 
         def receive(message: Any) -> None:
             self.ledger.settle(inbox)

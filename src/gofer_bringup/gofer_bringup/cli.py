@@ -15,12 +15,14 @@ COMMANDS = {
     "demo": "map a simulated building, save the map, localize on it and run errands",
     "up": "run the stack on a real robot",
     "go": "drive to a goal in a simulated world",
+    "map": "make a map of a recorded drive",
     "localize": "follow a recorded drive on a map",
     "doctor": "check a real robot and its wiring, and name the mend of each fault",
     "calibrate": "measure a real robot's wheels and the mount of its lidar",
     "decode": "say what bytes captured from a serial device hold",
     "emulate": "put a simulated robot behind serial ports, to try `up` on",
     "optimize": "solve a g2o or TORO pose graph",
+    "bench": "measure Gofer against a peer",
     "inspect": "say what a file holds, or what is wrong with it",
 }
 DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130

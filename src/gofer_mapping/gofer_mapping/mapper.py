@@ -1,26 +1,25 @@
-"""Mapping as the robot drives: match each sweep to the map so far, then add it."""
+"""Mapping as the robot drives: graph SLAM, and a grid that follows the graph."""
 
-import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from pydantic import Field
 
-from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
-from gofer_core.pose import Pose
+from gofer_core.pose import Array, Pose, wrap
 from gofer_core.scan import Sweep
 from gofer_core.settings import Settings
+from gofer_mapping.graph import Graph, Keyframe
+from gofer_mapping.loops import Revision
 from gofer_mapping.occupancy import OccupancyMap
-from gofer_matching.coasting import Coasting
-from gofer_matching.matcher import match
+from gofer_mapping.slam import Slam
+from gofer_mapping.tracker import size
 
 _ADD_AFTER_MOVING = 0.1  # metres or radians
 _ADD_AFTER_SWEEPS = 10  # so that a standing robot sees a door open
-_SLIP = 0.2  # odometry's error at worst, as a share of the motion
-_LEAST_DOUBT = 0.01  # metres and radians
-_SUDDEN_DROP = 0.8  # of the last score; below this, odometry has probably misled the match
-_CLEARLY_BETTER = 1.15  # times the score, for a second guess to overrule odometry
-_TURNS = (-0.05, 0.05, -0.12, 0.12)  # radians: second guesses
+_LEVER = 3.0  # metres from a keyframe to its walls, to say how far a turn moves them
 
 
 class MapperSettings(Settings):
@@ -38,54 +37,93 @@ class MapperSettings(Settings):
     )
 
 
-class Mapper:
-    """The first sweep is taken at `start`, which thereby fixes the map frame."""
+class Drawing:
+    """A grid, and the pose at which each keyframe went into it."""
 
-    def __init__(self, settings: MapperSettings | None = None, start: Pose | None = None) -> None:
-        self._settings = settings or MapperSettings()
-        self._map_from_base = self._last_added = start or Pose()
-        if not self._map_from_base.is_finite():
-            raise BadInput(f"the start must be finite, not {tuple(self._map_from_base)}")
-        self._map = OccupancyMap(self._settings.resolution, self._map_from_base.position)
-        self._odom_from_base: Pose | None = None
-        self._sweeps_skipped = _ADD_AFTER_SWEEPS
-        self._score = 0.0
-        self._coasting = Coasting()
+    def __init__(self, settings: MapperSettings, graph: Graph, start: Pose | None = None) -> None:
+        self._settings = settings
+        self._poses: dict[Keyframe, Array] = {}
+        centre = graph.pose(0) if graph else start or Pose()
+        self.map = OccupancyMap(settings.resolution, centre.position)
+        if graph:
+            self.map.cover(graph.poses[:, :2])
+        self.add_keyframes(graph, 0)
+
+    def add(self, sweep: Sweep, map_from_base: Pose) -> None:
+        self.map.add(sweep, map_from_base, self._settings.max_range, self._settings.clearing_range)
+
+    def add_keyframes(self, graph: Graph, first: int) -> None:
+        for index in range(first, len(graph)):
+            self.add(graph.keyframes[index].sweep, graph.pose(index))
+
+    def note(self, graph: Graph) -> float:
+        """How far the walls of any keyframe have moved since it was first noted, in metres."""
+        pairs = zip(graph.keyframes, graph.poses, strict=True)
+        self._poses = {each: self._poses.get(each, pose.copy()) for each, pose in pairs}
+        moved = graph.poses - np.reshape(list(self._poses.values()), (-1, 3))
+        shifts = np.hypot(moved[:, 0], moved[:, 1]) + _LEVER * np.abs(wrap(moved[:, 2]))
+        return float(shifts.max(initial=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    revision: Revision
+    redrawn: Drawing | None
+
+
+Background = Callable[[Callable[[], Outcome], Callable[[Outcome], None]], None]
+
+
+def at_once(work: Callable[[], Outcome], done: Callable[[Outcome], None]) -> None:
+    done(work())
+
+
+class Mapper:
+    """The first sweep is taken at `start`, which thereby fixes the map frame; or see `Slam`.
+
+    `in_background(work, done)` must call `done(work())`, `done` on the thread that calls `update`.
+    """
+
+    def __init__(
+        self,
+        settings: MapperSettings | None = None,
+        start: Pose | None = None,
+        graph: Graph | None = None,
+        in_background: Background = at_once,
+    ) -> None:
+        self._settings, self._in_background = settings or MapperSettings(), in_background
+        self._slam = Slam(self._settings.max_range, start, graph)
+        self._drawing = Drawing(self._settings, self.graph, start)
+        self._last_added, self._sweeps_skipped = Pose(), _ADD_AFTER_SWEEPS
+
+    @property
+    def graph(self) -> Graph:
+        return self._slam.graph
 
     def update(self, sweep: Sweep) -> Pose:
         """Place `sweep` on the map and learn from it. Gives `map_from_base`."""
-        if not sweep.odom_from_base.is_finite():
-            raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
-        pose = self._map_from_base
-        if coasted := self._coasting.correction(self._map.surfaces, sweep, pose):
-            pose = coasted
-        elif self._odom_from_base is not None:
-            pose = self._locate(sweep, self._odom_from_base.inverse() @ sweep.odom_from_base)
+        pose = self._slam.update(sweep)
         self._sweeps_skipped += 1
-        moved = _size(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING
+        moved = size(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING
         if moved or self._sweeps_skipped >= _ADD_AFTER_SWEEPS:
-            self._map.add(sweep, pose, self._settings.max_range, self._settings.clearing_range)
+            self._drawing.add(sweep, pose)
             self._last_added, self._sweeps_skipped = pose, 0
-        self._map_from_base, self._odom_from_base = pose, sweep.odom_from_base
-        return pose
+        if revise := self._slam.revision():
+            self._in_background(partial(self._revise, revise), self._adopt)
+        return self._slam.map_from_base
 
     def grid(self) -> Grid:
         """A copy of the map so far. Its extent and origin change as it grows."""
-        return self._map.grid()
+        return self._drawing.map.grid()
 
-    def _locate(self, sweep: Sweep, step: Pose) -> Pose:
-        surfaces, prior = self._map.surfaces, self._map_from_base @ step
-        covariance = np.eye(3) * (_LEAST_DOUBT + _SLIP * _size(step)) ** 2
-        best = match(surfaces, sweep, prior, covariance)
-        if best.score < _SUDDEN_DROP * self._score:
-            guesses = [prior @ Pose(yaw=turn) for turn in _TURNS]
-            guesses.append(self._map_from_base @ Pose(-step.x, -step.y, step.yaw))  # it reversed
-            matches = (match(surfaces, sweep, guess, covariance) for guess in guesses)
-            other = max(matches, key=lambda found: found.score)
-            best = other if other.score > _CLEARLY_BETTER * best.score else best
-        self._score = best.score
-        return best.map_from_base
+    def _revise(self, revise: Callable[[], Revision]) -> Outcome:
+        revision = revise()
+        self._drawing.note(revision.before)
+        stale = self._drawing.note(revision.after) > self._settings.resolution
+        return Outcome(revision, Drawing(self._settings, revision.after) if stale else None)
 
-
-def _size(step: Pose) -> float:
-    return max(math.hypot(step.x, step.y), abs(step.yaw))
+    def _adopt(self, outcome: Outcome) -> None:
+        self._slam.adopt(outcome.revision)
+        if outcome.redrawn:
+            self._drawing = outcome.redrawn
+            self._drawing.add_keyframes(self.graph, len(outcome.revision.after))

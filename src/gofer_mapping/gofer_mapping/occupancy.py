@@ -16,11 +16,12 @@ from gofer_core.kernels import Bytes2, Floats1, Floats2, Singles2, kernel
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_mapping.beams import open_beams, outline, wall_samples
-from gofer_matching.surfaces import Indices2, Surfaces
+from gofer_matching.surfaces import Indices2
 
 MAX_SIDE = 16_000  # cells
 
 _HIT, _PASS, _SUREST = 0.85, -0.4, 5.0  # log-odds: 70% and 40% for a sweep, 99% at most
+_OFTEN, _STRAY = 40, -1.6  # after so many beams a cell's patch starts this low: it needs two sweeps
 _GROWTH = 64  # cells that are added beyond the need, so that the grid is seldom copied
 _BORDER = 4  # cells of unknown around everything seen
 _SAME_WALL = 0.8  # cells; a return this near to a patch's line belongs to it
@@ -37,17 +38,12 @@ class OccupancyMap:
     def __init__(self, resolution: float, centre: Array) -> None:
         self._resolution = resolution
         self._corner = np.floor(centre / resolution).astype(int) - _GROWTH  # in cells
-        self._seen = np.zeros((2 * _GROWTH, 2 * _GROWTH), np.uint8)  # 1 where a beam has passed
+        self._seen = np.zeros((2 * _GROWTH, 2 * _GROWTH), np.uint8)  # passes, up to _OFTEN
         self._index = np.zeros(self._seen.shape, np.int32)
         self._patches: Array = np.zeros((1, 4))
         self._evidence = np.zeros((1, _SWEEP + 1), np.float32)
         self._used = 1  # rows of the two tables; row 0 is never a patch
         self._sweeps = 0
-
-    @property
-    def surfaces(self) -> Surfaces:
-        """A view to match against, valid until the next `add`."""
-        return Surfaces(self._index, self._patches, self._resolution, self._origin)
 
     @property
     def _origin(self) -> Pose:
@@ -62,7 +58,7 @@ class OccupancyMap:
         bearings = bearings + map_from_base.yaw
         directions = np.column_stack([np.cos(bearings), np.sin(bearings)])
         sensor = map_from_base.apply(sweep.sensor)
-        self._cover(np.vstack([sensor, sensor + directions * lengths[:, None]]))
+        self.cover(np.vstack([sensor, sensor + directions * lengths[:, None]]))
         points, normals = wall_samples(sweep, reach, 0.7 * cell)
         self._make_room(len(points))
         self._sweeps += 1
@@ -71,10 +67,14 @@ class OccupancyMap:
         sensor, points = grid_from_base.apply(sweep.sensor), grid_from_base.apply(points)
         normals = Pose(yaw=map_from_base.yaw).apply(normals)
         tables = self._index, self._patches, self._evidence, cell, self._sweeps
-        self._used = _add_returns(*tables, self._used, sensor, points, normals)
+        self._used = _add_returns(*tables, self._seen, self._used, sensor, points, normals)
         clear = _trace_beams(*tables, self._seen, sensor, directions, lengths)
         corners = (sensor + outline(bearings, np.maximum(clear - 2 * cell, 0))) / cell
-        cv2.fillPoly(self._seen, [corners.astype(np.int32)], (1,))
+        left, low, width, height = cv2.boundingRect(corners := corners.astype(np.int32))
+        swept = np.zeros((height, width), np.uint8)
+        cv2.fillPoly(swept, [corners], (1,), offset=(-left, -low))
+        window = self._seen[low : low + height, left : left + width]
+        np.maximum(window, swept, out=window)
 
     def grid(self) -> Grid:
         """What is known, as free, occupied and unknown cells, without the spare border."""
@@ -95,7 +95,7 @@ class OccupancyMap:
         framed = np.pad(known, _BORDER, constant_values=UNKNOWN)
         return Grid(framed, self._resolution, Pose(round(float(x), 9), round(float(y), 9)))
 
-    def _cover(self, points: Array) -> None:
+    def cover(self, points: Array) -> None:
         """Grow until `points`, in the map frame, lie well inside."""
         size = np.array(self._seen.shape[::-1])
         cells = points / self._resolution - self._corner
@@ -117,7 +117,7 @@ class OccupancyMap:
         """Have `count` spare rows, dropping the patches that have been seen through."""
         if self._used + count <= len(self._patches):
             return
-        kept = self._evidence[:, _LOG_ODDS] > 0
+        kept = self._evidence[:, _COUNT] > 0
         kept[0] = True
         self._index = (np.cumsum(kept) - 1).astype(np.int32)[self._index]
         self._used = int(kept.sum())
@@ -151,6 +151,7 @@ def _add_returns(
     evidence: Singles2,
     cell: float,
     sweep: int,
+    seen: Bytes2,
     used: int,
     sensor: Floats1,
     points: Floats2,
@@ -161,7 +162,8 @@ def _add_returns(
         k = _patch_for(index, patches, cell, points[i], normals[i])
         if not k:
             k, used = used, used + 1
-            index[int(points[i, 1] / cell), int(points[i, 0] / cell)] = k
+            row, column = int(points[i, 1] / cell), int(points[i, 0] / cell)
+            index[row, column], evidence[k, _LOG_ODDS] = k, _STRAY * seen[row, column] / _OFTEN
         patch, known = patches[k], evidence[k]
         if known[_SWEEP] != sweep:
             known[_LOG_ODDS], known[_SWEEP] = min(known[_LOG_ODDS] + _HIT, _SUREST), sweep
@@ -223,10 +225,10 @@ def _trace_beams(
                 if pierced and evidence[k, _SWEEP] != sweep:
                     evidence[k, _LOG_ODDS] += _PASS
                     evidence[k, _SWEEP] = sweep
-                if evidence[k, _LOG_ODDS] <= 0:
-                    index[row, column] = 0
-                else:
+                    if evidence[k, _LOG_ODDS] <= 0:
+                        index[row, column], evidence[k, _COUNT] = 0, 0
+                if evidence[k, _LOG_ODDS] > 0:
                     clear[i] = min(clear[i], distance + cell)
             if distance < clear[i] - cell:
-                seen[row, column] = 1
+                seen[row, column] = min(seen[row, column] + 1, _OFTEN)
     return clear

@@ -84,7 +84,9 @@ class Search:
         if apart_from is not None:
             other = self._origin.inverse() @ apart_from
             barred[:, :2] = (other.position - centre.position) / self._cell
-            barred[np.abs(wrap(turns - other.yaw)) < _SAME_PLACE[1], 2] = _SAME_PLACE[0] / self._cell
+            barred[np.abs(wrap(turns - other.yaw)) < _SAME_PLACE[1], 2] = (
+                _SAME_PLACE[0] / self._cell
+            )
         whole = _FULL * len(points)
         total, turn, x, y = _branch_and_bound(
             self._bounds,

@@ -32,6 +32,8 @@ def write_pins(folder: Path, options: list[str]) -> None:
     leave_out = [f"--no-emit-package={name}" for name in sorted(present)]
     for source in sorted(folder.glob("extras/*.in")):
         arguments = [f"extras/{source.name}", "--constraints=wheels.txt", *leave_out, *options]
+        if source.with_suffix(".overrides").exists():
+            arguments.append(f"--overrides=extras/{source.stem}.overrides")
         _resolve(folder, f"extras/{source.stem}.txt", arguments)
 
 

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Bools1, Floats2, Ints1, Ints2, kernel
+from gofer_core.errors import BadInput
+from gofer_core.kernels import Bools1, Floats2, Floats3, Ints1, Ints2, kernel
 
 
 class Singular(Exception):
@@ -20,11 +21,8 @@ class Singular(Exception):
         self.node = node
 
 
-class TooDense(Exception):
-    """The factor would hold more than `MAX_BLOCKS`."""
-
-
-MAX_BLOCKS = 5_000_000  # 360 MB; a city of 10,000 poses needs 120,000
+MAX_BLOCKS = 5_000_000  # of the factor: 360 MB
+_SPAN = 1 << 21  # more nodes than any system has; three such numbers pack into one
 _LOST = 1e-14  # a pivot that has shrunk to this share of its start is rounding error
 
 
@@ -32,10 +30,15 @@ class BlockSystem:
     """Solves systems with a block for each node and for each pair of different nodes given."""
 
     def __init__(self, nodes: int, pairs: Ints2) -> None:
+        if nodes >= _SPAN:
+            raise BadInput(f"the graph has {nodes:,} poses; the limit is {_SPAN - 1:,}")
         self._order, self._starts, later = _eliminate(*_neighbours(nodes, pairs), MAX_BLOCKS)
         if self._starts[-1] < 0:
-            raise TooDense
-        rank = np.argsort(self._order)
+            raise BadInput(
+                f"the graph is too entangled to solve within {MAX_BLOCKS:,} blocks; "
+                "remove edges that join unrelated places"
+            )
+        self._rank = rank = np.argsort(self._order)
         columns = np.repeat(np.arange(nodes), np.diff(self._starts))
         keys = np.sort(columns * nodes + rank[later])
         self._rows = keys - columns * nodes
@@ -60,6 +63,10 @@ class BlockSystem:
         _backward(self._starts, self._rows, self._blocks, ordered)
         solution[self._order] = ordered
         return solution
+
+    def projected_inverse(self, pairs: Ints2, rows: Floats3) -> Floats3:
+        """J A⁻¹ J' for each J, whose only blocks are `rows[m]` (3, 6), at the nodes `pairs[m]`."""
+        return _project(self._starts, self._rows, self._blocks, self._rank[pairs], rows)
 
 
 def _neighbours(nodes: int, pairs: Ints2) -> tuple[Ints1, Ints1]:
@@ -95,6 +102,12 @@ def _join(pool: Ints1, start: int, count: int, clique: Ints1, node: int, seen: I
 
 
 @kernel
+def _urgency(node: int, degree: int, height: int) -> int:
+    """Low degree first, then low in the tree: so a chain is halved, not eaten from its ends."""
+    return (max(degree, 2) * _SPAN + height) * _SPAN + node
+
+
+@kernel
 def _eliminate(offsets: Ints1, neighbours: Ints1, limit: int) -> tuple[Ints1, Ints1, Ints1]:
     """The order, where each column starts (-1 past `limit`), and the nodes in each column."""
     nodes = len(offsets) - 1
@@ -102,12 +115,15 @@ def _eliminate(offsets: Ints1, neighbours: Ints1, limit: int) -> tuple[Ints1, In
     degree = offsets[1:] - start
     room, seen = degree.copy(), np.full(nodes, -1)
     order, starts, columns = np.empty(nodes, np.int64), np.full(nodes + 1, -1), pool.copy()
-    queue = [degree[node] * nodes + node for node in range(nodes)]
+    height = np.zeros(nodes, np.int64)
+    queue = [_urgency(node, degree[node], 0) for node in range(nodes)]
     heapq.heapify(queue)
     done = starts[0] = 0
     while done < nodes:
-        count, node = divmod(heapq.heappop(queue), nodes)
-        if count != degree[node]:
+        urgency = heapq.heappop(queue)
+        node = urgency % _SPAN
+        count = degree[node]
+        if count < 0 or urgency != _urgency(node, count, height[node]):
             continue
         if starts[done] + count * (count + 1) // 2 > limit:  # the clique fills at least this
             break
@@ -128,8 +144,9 @@ def _eliminate(offsets: Ints1, neighbours: Ints1, limit: int) -> tuple[Ints1, In
                 start[other] = used
                 used += room[other]
             degree[other] = _join(pool, start[other], before, clique, other, seen)
-            if degree[other] != before:
-                heapq.heappush(queue, degree[other] * nodes + other)
+            if degree[other] != before or height[other] <= height[node]:
+                height[other] = max(height[other], height[node] + 1)
+                heapq.heappush(queue, _urgency(other, degree[other], height[other]))
         done += 1
     return order, starts, columns[: starts[done]]
 
@@ -209,17 +226,24 @@ def _factor(starts: Ints1, rows: Ints1, blocks: Floats2) -> int:
 
 
 @kernel
+def _substitute(starts: Ints1, rows: Ints1, blocks: Floats2, x: Floats2, column: int) -> None:
+    """One column's step of solving with the lower factor."""
+    first = starts[column]
+    a = x[column, 0] / blocks[first, 0]
+    b = (x[column, 1] - blocks[first, 3] * a) / blocks[first, 4]
+    c = (x[column, 2] - blocks[first, 6] * a - blocks[first, 7] * b) / blocks[first, 8]
+    x[column, 0], x[column, 1], x[column, 2] = a, b, c
+    for slot in range(np.uint64(first + 1), np.uint64(starts[column + 1])):
+        row = np.uint64(rows[slot])
+        x[row, 0] -= blocks[slot, 0] * a + blocks[slot, 1] * b + blocks[slot, 2] * c
+        x[row, 1] -= blocks[slot, 3] * a + blocks[slot, 4] * b + blocks[slot, 5] * c
+        x[row, 2] -= blocks[slot, 6] * a + blocks[slot, 7] * b + blocks[slot, 8] * c
+
+
+@kernel
 def _forward(starts: Ints1, rows: Ints1, blocks: Floats2, x: Floats2) -> None:
     for column in range(len(x)):
-        first = starts[column]
-        for axis in range(3):
-            for other in range(axis):
-                x[column, axis] -= blocks[first, 3 * axis + other] * x[column, other]
-            x[column, axis] /= blocks[first, 4 * axis]
-        for slot in range(first + 1, starts[column + 1]):
-            for axis in range(3):
-                for other in range(3):
-                    x[rows[slot], axis] -= blocks[slot, 3 * axis + other] * x[column, other]
+        _substitute(starts, rows, blocks, x, column)
 
 
 @kernel
@@ -234,3 +258,31 @@ def _backward(starts: Ints1, rows: Ints1, blocks: Floats2, x: Floats2) -> None:
             for other in range(axis + 1, 3):
                 x[column, axis] -= blocks[first, 3 * other + axis] * x[column, other]
             x[column, axis] /= blocks[first, 4 * axis]
+
+
+@kernel
+def _project(starts: Ints1, rows: Ints1, blocks: Floats2, pairs: Ints2, sides: Floats3) -> Floats3:
+    """L⁻¹J' is zero except on the ways from its two nodes to the elimination tree's root."""
+    nodes = len(starts) - 1
+    products, x = np.zeros((len(pairs), 3, 3)), np.zeros((3, nodes, 3))
+    first, second, third = x[0], x[1], x[2]
+    for pair in range(len(pairs)):
+        one, other = pairs[pair, 0], pairs[pair, 1]
+        for a in range(3):
+            for axis in range(3):
+                x[a, one, axis], x[a, other, axis] = sides[pair, a, axis], sides[pair, a, 3 + axis]
+        while one < nodes or other < nodes:
+            column = one if one < other else other
+            _substitute(starts, rows, blocks, first, column)
+            _substitute(starts, rows, blocks, second, column)
+            _substitute(starts, rows, blocks, third, column)
+            for axis in range(3):
+                for a in range(3):
+                    for b in range(3):
+                        products[pair, a, b] += x[a, column, axis] * x[b, column, axis]
+                first[column, axis] = second[column, axis] = third[column, axis] = 0.0
+            below = starts[column] + 1
+            parent = rows[below] if below < starts[column + 1] else nodes
+            one = parent if one == column else one
+            other = parent if other == column else other
+    return products

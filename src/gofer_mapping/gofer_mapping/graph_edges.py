@@ -36,8 +36,12 @@ class Edges:
         return len(self.pairs)
 
     def __getitem__(self, chosen: Bools1 | Ints1) -> Edges:
-        parts = self.pairs, self.measurements, self.information, self.doubtful
-        return Edges(*(part[chosen] for part in parts))
+        pairs, measurements = self.pairs[chosen], self.measurements[chosen]
+        return Edges(pairs, measurements, self.information[chosen], self.doubtful[chosen])
+
+    def parts(self, nodes: int) -> Ints1:
+        """For each pose, the lowest pose that a chain of edges ties it to."""
+        return _parts(nodes, self.pairs)
 
     def chi2(self, poses: Floats2) -> Floats1:
         """Each edge's e'Ωe."""
@@ -52,6 +56,20 @@ class Edges:
     ) -> tuple[Floats2, Floats2, Floats2]:
         """J'ΩJ's blocks for each node and for each edge, and J'Ωe, with node 0 held still."""
         return _accumulate(nodes, self.pairs, self.information, errors, jacobians, weights)
+
+
+@kernel
+def _parts(nodes: int, pairs: Ints2) -> Ints1:
+    lower = np.arange(nodes)
+    for edge in range(len(pairs)):
+        one, other = pairs[edge, 0], pairs[edge, 1]
+        while lower[one] != lower[other]:  # Rem's union, which shortens chains as it climbs
+            if lower[one] < lower[other]:
+                one, other = other, one
+            lower[one], one = lower[other], lower[one]
+    for node in range(nodes):
+        lower[node] = lower[lower[node]]
+    return lower
 
 
 @kernel

@@ -1,0 +1,6 @@
+"""Gofer against its peers. A benchmark is a module here, with `run(data: Path) -> Table`."""
+
+BENCHMARKS = {
+    "optimize": "solving pose graphs, against GTSAM",
+    "matching": "placing one scan on the map, against slam_toolbox's matcher",
+}

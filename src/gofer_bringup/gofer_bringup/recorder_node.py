@@ -79,7 +79,7 @@ class RecorderNode(Node):
     def _write(self, connection: interfaces.Connection, message: Any) -> None:
         try:
             if self._writing:
-                now = self.get_clock().now().nanoseconds
+                now = round(self.now * 1e9)
                 self._writer.write(connection, now, serialize_message(message))
         except OSError as error:  # a full disk ends the recording, not the errand
             self._writing = False

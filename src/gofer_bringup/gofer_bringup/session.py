@@ -96,7 +96,7 @@ def simulate(nodes: Sequence[NodeSpec], lockstep: bool, composed: bool = True) -
 def _in_lockstep(
     stack: ExitStack, nodes: Sequence[NodeSpec]
 ) -> tuple[OperatorNode, Callable[[], None]]:
-    arguments = ["--ros-args", *ros_arguments(nodes), "-p", "operator:use_sim_time:=true", *QUIET]
+    arguments = ["--ros-args", *ros_arguments(nodes), *QUIET]
     process, ledger = stack.enter_context(Process(arguments)), Ledger()
     made = {node.name: process.add(node_class(node.name), lockstep=ledger) for node in nodes}
     operator, simulator = process.add(OperatorNode, lockstep=ledger), made["simulator"]
@@ -108,7 +108,8 @@ def _in_lockstep(
         lockstep.settle()
         simulator.sense()
         lockstep.settle()
-        lockstep.reach(simulator.announce_time())
+        simulator.announce_time()
+        lockstep.settle()
 
     return operator, advance
 

@@ -13,6 +13,7 @@ from tf2_msgs.msg import TFMessage
 
 from gofer_core.deskew import deskew
 from gofer_core.errors import BadInput
+from gofer_core.pose import Pose
 from gofer_core.pose_history import PoseHistory
 from gofer_core.robot import Placement
 from gofer_msgs.msg import Sweep, WheelSpeeds
@@ -48,6 +49,9 @@ class OdometryNode(Node):
     def _connect_sensors(self) -> None:
         self._publish_odom = self.publisher(Odometry, "odom")
         self._publish_tf = self.publisher(TFMessage, "tf")
+        # Filling in a message anew takes a fraction of the time that making one does.
+        self._odom = Odometry(header=convert.header(0, frames.ODOM), child_frame_id=frames.BASE)
+        self._tf = moving_transform(0, frames.ODOM, frames.BASE, Pose())
         if self.robot.imu:
             self.subscribe(Imu, "imu", qos.SENSOR, self._hear_imu)
         if self.robot.motors.encoders:
@@ -117,14 +121,18 @@ class OdometryNode(Node):
         if odometer.time != time:
             return  # the reading came out of order
         self._history.add(time, pose)
-        self._publish_tf(moving_transform(time, frames.ODOM, frames.BASE, pose))
-        message = Odometry(header=convert.header(time, frames.ODOM), child_frame_id=frames.BASE)
-        message.pose.pose = convert.pose_message(pose)
+        message, link = self._odom, self._tf.transforms[0]
+        message.header.stamp = link.header.stamp = convert.stamp(time)
+        position, shift = message.pose.pose.position, link.transform.translation
+        position.x, position.y = shift.x, shift.y = float(pose.x), float(pose.y)
+        message.pose.pose.orientation = link.transform.rotation = convert.quaternion(pose.yaw)
         message.pose.covariance = convert.covariance_message(odometer.reckoning.covariance)
-        message.twist.twist = convert.twist(odometer.velocity)
+        twist, velocity = message.twist.twist, odometer.velocity
+        twist.linear.x, twist.angular.z = float(velocity.linear), float(velocity.angular)
         planar = np.zeros((3, 3))
         planar[::2, ::2] = odometer.velocity_covariance
         message.twist.covariance = convert.covariance_message(planar)
+        self._publish_tf(self._tf)
         self._publish_odom(message)
 
 

@@ -33,6 +33,7 @@ class Appointment:
 
 class Ledger:
     def __init__(self) -> None:
+        self.time = 0.0  # the last on /clock, which is heard once for all nodes
         self.owed: dict[Hashable, int] = {}
         self.inboxes: defaultdict[str, list[Inbox]] = defaultdict(list)
         self.goals: set[bytes] = set()  # whose results a node of this process awaits

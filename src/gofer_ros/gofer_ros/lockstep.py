@@ -5,6 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from rosgraph_msgs.msg import Clock
+
+from gofer_ros import convert, qos
 from gofer_ros.ledger import Ledger
 from gofer_ros.process import Process
 
@@ -17,6 +20,7 @@ class Lockstep:
 
     def start(self) -> None:
         """Wait until DDS has connected the nodes, so that no first message is lost, and start."""
+        self._process.nodes[0].subscribe(Clock, "/clock", qos.RELIABLE, self._hear_clock)
         self._spin_while(self._unconnected)
         self._process.start()
         self.settle()
@@ -27,15 +31,12 @@ class Lockstep:
         while self._ledger.take_turn():
             self._spin_while(lambda: self._ledger.owed)
 
-    def reach(self, now: float) -> None:
-        """After `now` was sent on /clock: wait for each node to hear it, and run what is due."""
-        for node in self._process.nodes:
-            self._spin_while(lambda: node.now < now - 1e-6 and node)  # noqa: B023
+    def _hear_clock(self, message: Clock) -> None:
+        self._ledger.time = now = convert.seconds(message.clock)
         for appointment in self._ledger.appointments:
             if appointment.due <= now + 1e-6:
                 appointment.due = round(max(appointment.due + appointment.period, now), 6)
                 appointment.callback()
-        self.settle()
 
     def _unconnected(self) -> list[str]:
         ledger = self._ledger

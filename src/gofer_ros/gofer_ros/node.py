@@ -15,6 +15,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.action import ActionClient, ActionServer
 from rclpy.client import Client
+from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
 from gofer_core.errors import BadInput
@@ -38,6 +39,8 @@ class Node(rclpy.node.Node):
     """A constructor only connects. Nothing is published before `start`."""
 
     def __init__(self, name: str, lockstep: Ledger | None = None, **options: Any) -> None:
+        if lockstep:
+            options["parameter_overrides"] = [Parameter("use_sim_time", value=False)]
         super().__init__(name, **options)
         self.role = name  # whatever it is renamed to
         self.ledger = lockstep or Ledger()
@@ -66,6 +69,8 @@ class Node(rclpy.node.Node):
     @property
     def now(self) -> float:
         """ROS time in seconds: the simulator's where there is one."""
+        if self.in_lockstep:
+            return self.ledger.time
         return float(self.get_clock().now().nanoseconds / 1e9)
 
     @property
@@ -194,7 +199,7 @@ class Node(rclpy.node.Node):
         if abs(stamp - now) <= CLOCKS_AGREE or (now == 0 and stamp < WALL_TIME):
             return
         offset = f"stamped {_span(abs(stamp - now))} {'ahead of' if stamp > now else 'behind'}"
-        simulated = self.get_parameter("use_sim_time").value
+        simulated = self.in_lockstep or self.get_parameter("use_sim_time").value
         if simulated and stamp > WALL_TIME:
             mend = "simulated time (/clock); set use_sim_time alike here and at the sender"
         elif not simulated and stamp < WALL_TIME:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import signal
 import sys
 from collections.abc import Callable, Sequence
@@ -58,6 +59,9 @@ class Process(ExitStack):
         for node in self.nodes:
             self.callback(node.stop)
             node.start()
+        # Or Python would now and then walk all that was imported, and pause the robot to do so.
+        gc.freeze()
+        self.callback(gc.unfreeze)
 
     def spin_until(self, done: Callable[[], object]) -> None:
         while not done():

@@ -7,8 +7,11 @@ that pose along, as a Sweep does.
 from __future__ import annotations
 
 import math
+from functools import partial
+from weakref import WeakKeyDictionary
 
 from geometry_msgs.msg import PoseStamped, Quaternion, TransformStamped
+from rclpy.context import Context
 from tf2_msgs.msg import TFMessage
 
 from gofer_core.frame_tree import FrameTree
@@ -23,15 +26,22 @@ from gofer_ros.node import Node
 # tf2 refuses to look past the newest transform, so `map -> odom` is stamped ahead, as AMCL does.
 CORRECTION_LASTS = 0.2  # seconds
 
+# The nodes of a process share one listener: hearing `tf` is a large part of what a node costs.
+_TREES: WeakKeyDictionary[Context, dict[str, tuple[FrameTree, set[str]]]] = WeakKeyDictionary()
+
 
 class Transforms:
     def __init__(self, node: Node, moving: bool = True) -> None:
         """Listen to fixed transforms, and to moving ones too unless told otherwise."""
         self._node = node
-        self._tree = FrameTree()
-        node.subscribe(TFMessage, "tf_static", qos.ALL_LATCHED, lambda tf: self._tree.add(tf, True))
-        if moving:
-            node.subscribe(TFMessage, "tf", qos.RELIABLE, lambda tf: self._tree.add(tf, False))
+        trees = _TREES.setdefault(node.context, {})
+        self._tree, heard = trees.setdefault(node.resolve_topic_name("tf"), (FrameTree(), set()))
+        for topic, profile in [("tf_static", qos.ALL_LATCHED), ("tf", qos.RELIABLE)][: 1 + moving]:
+            if topic not in heard:
+                heard.add(topic)
+                node.subscribe(
+                    TFMessage, topic, profile, partial(self._tree.add, static=topic != "tf")
+                )
 
     def pose(self, target: str, source: str, max_age: float = math.inf) -> Pose:
         """The newest `target_from_source`."""

@@ -41,9 +41,10 @@ def test_a_missing_or_stale_transform_names_both_frames(pair):
     one, other, lockstep = pair
     transforms, publish = Transforms(other), one.publisher(TFMessage, "tf")
     lockstep.start()
-    publish(moving_transform(one.now - 100, "odom", "base", Pose(1, 2)))
+    publish(moving_transform(0.0, "odom", "base", Pose(1, 2)))
     lockstep.settle()
     assert transforms.pose("odom", "base") == Pose(1, 2)
+    one.ledger.time = 100.0
     with pytest.raises(NoTransform, match="'odom' to 'base' has stopped"):
         transforms.pose("odom", "base", max_age=1)
     with pytest.raises(NoTransform, match="'base' to 'laser'"):

@@ -55,10 +55,8 @@ class SimulatorNode(Node):
                 self._publish_scan(convert.scan_message(scan, frames.LIDAR, period))
         self._tell_truth()
 
-    def announce_time(self) -> float:
-        time = self.simulation.chassis.time
-        self._publish_clock(ClockMessage(clock=convert.stamp(time)))
-        return time
+    def announce_time(self) -> None:
+        self._publish_clock(ClockMessage(clock=convert.stamp(self.simulation.chassis.time)))
 
     def _tick(self) -> None:
         self.sense()

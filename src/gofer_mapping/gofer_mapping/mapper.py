@@ -102,7 +102,8 @@ class Mapper:
 
     def update(self, sweep: Sweep) -> Pose:
         """Place `sweep` on the map and learn from it. Gives `map_from_base`."""
-        pose = self._slam.update(sweep)
+        sweep = self._slam.update(sweep).sweep
+        pose = self._slam.map_from_base
         self._sweeps_skipped += 1
         moved = size(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING
         if moved or self._sweeps_skipped >= _ADD_AFTER_SWEEPS:

@@ -74,11 +74,11 @@ def map_recording(
     anchors, counts = _Anchors(len(slam.graph)), array("q")
     with tempfile.TemporaryFile() as spool:
         for sweep in recording.sweeps:
-            slam.update(sweep)
+            facets = slam.update(sweep).facets
             anchors.add(sweep.time, slam.graph, slam.tracker.keyframe_from_base)
-            counts.append(len(slam.facets))
+            counts.append(len(facets))
             try:
-                spool.write(slam.facets.astype(np.float32).tobytes())
+                spool.write(facets.astype(np.float32).tobytes())
             except OSError as error:
                 raise BadInput(
                     f"{tempfile.gettempdir()}: cannot hold the scans ({error.strerror}); "

@@ -1,4 +1,4 @@
-"""The graph and its scans in a file, from which mapping can go on. docs/mapping.md has the layout."""
+"""The graph and its scans in a file, for mapping to go on. docs/mapping.md has the layout."""
 
 import struct
 import zlib

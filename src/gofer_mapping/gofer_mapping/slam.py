@@ -12,7 +12,7 @@ from gofer_mapping.graph import Graph, Keyframe
 from gofer_mapping.loops import Closure, Revision, revise
 from gofer_mapping.resuming import find_start
 from gofer_mapping.tracker import Tracker, size
-from gofer_matching.walls import Walls, facets_of, placed
+from gofer_matching.walls import Walls, placed
 
 _KEYFRAME_AFTER = 0.25  # metres or radians
 _UNKNOWN_VIEW, _UNKNOWN_SWEEPS = 0.2, 5  # a score so low for so long makes a keyframe too
@@ -34,9 +34,8 @@ class Slam:
         if start and not start.is_finite():
             raise BadInput(f"the start must be finite, not {tuple(start)}")
         self.graph = graph or Graph()
-        self.tracker = Tracker(has_odometry)
-        self.facets: Array = np.empty((0, 4))  # of the last sweep
-        self._reach, self._start = reach, start
+        self.tracker = Tracker(reach, has_odometry)
+        self._start = start
         self._trail = self._unrevised = self._unknown = 0
         self._unconfirmed: list[Closure] = []
         self._meanwhile: list[tuple[Keyframe, Pose, Array]] | None = None  # during a revision
@@ -45,13 +44,11 @@ class Slam:
     def map_from_base(self) -> Pose:
         return self.graph.pose(-1) @ self.tracker.keyframe_from_base
 
-    def update(self, sweep: Sweep) -> Pose:
-        """Place `sweep`. Gives `map_from_base`."""
+    def update(self, sweep: Sweep) -> Keyframe:
+        """Place `sweep`, at `map_from_base`. Gives it as it was matched, kept or not."""
         if not sweep.odom_from_base.is_finite():
             raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
-        self.facets = facets_of(sweep, self._reach)
-        keyframe = Keyframe(sweep, self.facets)
-        self.tracker.follow(sweep, keyframe.facets)
+        keyframe = self.tracker.follow(sweep)
         step = self.tracker.keyframe_from_base
         self._unknown = self._unknown + 1 if self.tracker.score < _UNKNOWN_VIEW else 0
         if not self._trail:
@@ -59,7 +56,7 @@ class Slam:
         elif size(step) >= _KEYFRAME_AFTER or self._unknown >= _UNKNOWN_SWEEPS:
             self._unknown = 0
             self._keep(keyframe, len(self.graph) - 1, step, self.tracker.information)
-        return self.map_from_base
+        return keyframe
 
     def revision(self) -> Callable[[], Revision] | None:
         """Work for any thread, if some is due. Its result must be given to `adopt`."""

@@ -7,8 +7,10 @@ import numpy as np
 from gofer_core.errors import BadInput
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
+from gofer_mapping.graph import Keyframe
+from gofer_mapping.straightening import straightened
 from gofer_matching.coasting import Coasting
-from gofer_matching.walls import Fit, Walls
+from gofer_matching.walls import Fit, Walls, facets_of
 
 _SLIP = 0.2  # odometry's error at worst, as a share of the motion
 _LEAST_DOUBT = 0.01  # metres and radians
@@ -17,6 +19,7 @@ _LOST = np.eye(3) / 0.2**2  # the information of a guess that overrules odometry
 _LONGEST_STEP = 100.0  # metres between two sweeps
 _SUDDEN_DROP = 0.85  # of the last score; below this, odometry has probably misled the match
 _CLEARLY_BETTER = 1.15  # times the score, for a second guess to overrule odometry
+_GOOD, _STRAIGHTER = 0.85, 1.01  # a score that needs no straightening, and the gain that earns it
 _TURNS = (-0.06, 0.06, -0.14, 0.14, -0.25, 0.25)  # radians: second guesses
 _FLOOR = np.diag([0.005, 0.005, 0.002]) ** 2  # metres and radians that no match is surer than
 
@@ -26,19 +29,23 @@ def size(step: Pose) -> float:
     return max(math.hypot(step.x, step.y), abs(step.yaw))
 
 
+def _inverse(matrix: Array) -> Array:
+    return np.asarray(np.linalg.inv(matrix), float)
+
+
 def edge_information(information: Array) -> Array:
     """What an edge may claim of a match's information, since walls are not known exactly."""
-    claimed = np.linalg.inv(np.linalg.inv(information) + _FLOOR)
+    claimed = _inverse(_inverse(information) + _FLOOR)
     return np.asarray((claimed + claimed.T) / 2)
 
 
 class Tracker:
     """Works in the frame of the newest keyframe, which no loop closure changes."""
 
-    def __init__(self, has_odometry: bool) -> None:
+    def __init__(self, reach: float, has_odometry: bool) -> None:
         self.keyframe_from_base = Pose()
         self.score = 0.0
-        self._has_odometry = has_odometry
+        self._reach, self._has_odometry = reach, has_odometry
         self._walls = Walls.fuse(np.empty((0, 4)))
         self._covariance = np.zeros((3, 3))
         self._odom_from_base: Pose | None = None
@@ -48,14 +55,15 @@ class Tracker:
     @property
     def information(self) -> Array:
         """Of `keyframe_from_base`, as an edge."""
-        return edge_information(np.linalg.inv(self._covariance + 1e-12 * np.eye(3)))
+        return edge_information(_inverse(self._covariance + 1e-12 * np.eye(3)))
 
     def restart(self, walls: Walls) -> None:
         """The last sweep has become a keyframe; `walls` are in its frame."""
         self._walls, self.keyframe_from_base, self._covariance = walls, Pose(), np.zeros((3, 3))
 
-    def follow(self, sweep: Sweep, facets: Array) -> None:
-        last = self.keyframe_from_base
+    def follow(self, sweep: Sweep) -> Keyframe:
+        """Place `sweep`. Gives it as a keyframe, straightened if it fits clearly better so."""
+        last, facets = self.keyframe_from_base, facets_of(sweep, self._reach)
         step = (self._odom_from_base or sweep.odom_from_base).inverse() @ sweep.odom_from_base
         self._odom_from_base, doubt = sweep.odom_from_base, _LEAST_DOUBT
         if not size(step) < _LONGEST_STEP:
@@ -64,7 +72,7 @@ class Tracker:
             )
         if not self._has_odometry:
             step, doubt = self._last_step, _BLIND_DOUBT
-        belief = np.linalg.inv(self._covariance + np.eye(3) * (doubt + _SLIP * size(step)) ** 2)
+        belief = _inverse(self._covariance + np.eye(3) * (doubt + _SLIP * size(step)) ** 2)
         best = self._walls.fit(facets, last @ step, belief)
 
         guesses = self._coasting.guesses(sweep)
@@ -74,9 +82,20 @@ class Tracker:
         if other := self._overruling(best, facets, [last @ guess for guess in guesses]):
             best, belief = other, _LOST
 
-        self._covariance = np.linalg.inv(belief + best.information)
+        steps = step, last.inverse() @ best.pose, self._last_step
+        motion = np.abs([(each.x, each.yaw) for each in steps]).max(axis=0)
+        if best.score < _GOOD and (
+            other_sweep := straightened(self._walls, sweep, best.pose, motion)
+        ):
+            other_facets = facets_of(other_sweep, self._reach)
+            other = self._walls.fit(other_facets, best.pose, belief)
+            if other.score > _STRAIGHTER * best.score:
+                sweep, facets, best = other_sweep, other_facets, other
+
+        self._covariance = _inverse(belief + best.information)
         self.keyframe_from_base, self.score = best.pose, best.score
         self._last_step = last.inverse() @ best.pose
+        return Keyframe(sweep, facets)
 
     def _overruling(self, stated: Fit, facets: Array, guesses: list[Pose]) -> Fit | None:
         fits = (self._walls.fit(facets, guess, _LOST) for guess in guesses)

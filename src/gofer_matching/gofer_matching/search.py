@@ -158,7 +158,7 @@ def _branch_and_bound(
     least: int,
 ) -> tuple[int, int, int, int]:
     """The best score above `least`, the index of its turn (else -1), and its shift in cells."""
-    starts = np.arange(-reach, reach + 1, _MARGIN)
+    starts = range(-reach, reach + 1, _MARGIN)
     roots, count = np.empty((len(turns) * len(starts) ** 2, 4), np.int64), 0
     turned = [_cells(points, centre, turn) for turn in turns]
     for turn in range(len(turns)):

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, kernel
+from gofer_core.kernels import Bools1, Floats1, Floats2, Ints1, Ints2, kernel
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_matching.surfaces import scan_normals
@@ -39,13 +39,13 @@ def facets_of(sweep: Sweep, reach: float) -> Array:
     points = np.ascontiguousarray(sweep.hits, float)
     normals = scan_normals(points, np.array(sweep.sensor, float))
     sides = beams * (_SHORT / np.maximum(ranges, _SHORT))[:, None]
-    return np.hstack([points, normals + sides])[ranges <= reach]
+    return np.asarray(np.hstack([points, normals + sides])[ranges <= reach])
 
 
 def placed(scans: list[Array], poses: Array) -> Array:
     """All the facets of `scans`, each scan carried by its row of `poses`."""
     counts = np.array([len(scan) for scan in scans], np.int64)
-    return _place(np.concatenate(scans), counts, np.ascontiguousarray(poses))
+    return carried(np.concatenate(scans), counts, np.ascontiguousarray(poses))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +80,18 @@ class Walls:
         )
         return Fit(Pose(*pose.tolist()), seen, total / max(len(facets), 1))
 
+    def heights(self, facets: Array, pose: Pose, scale: float) -> tuple[Bools1, Array]:
+        """Which facets are near a wall, and a row for each of those: the slopes of its height
+        above the wall by a small motion, that height, and a weight that falls beyond `scale`.
+        """
+        pairs = np.empty(len(facets), np.int64)
+        _pair(self.patches, self._heads, self._links, facets, pose.as_array(), pairs)
+        return pairs >= 0, _rows(self.patches, facets, pairs, pose.as_array(), scale)
+
 
 @kernel
-def _place(facets: Floats2, counts: Ints1, poses: Floats2) -> Floats2:
+def carried(facets: Floats2, counts: Ints1, poses: Floats2) -> Floats2:
+    """Each run of `counts` facets, carried by its row of `poses`."""
     moved, first = np.empty_like(facets), 0
     for k in range(len(counts)):
         cos, sin = math.cos(poses[k, 2]), math.sin(poses[k, 2])

@@ -70,7 +70,8 @@ def _suspects(poses: Floats2, edges: Edges, believed: Bools1, unreviewed: Bools1
     asked = np.flatnonzero(believed & unreviewed)
     distance, _ = _against_prediction(poses, edges[believed], edges[asked], among_them=True)
     worst = max(GATE * _variance(poses, edges[believed]), distance.max(initial=0.0) / 2)
-    return np.compress(distance > worst, asked)
+    suspects: Ints1 = asked[distance > worst]
+    return suspects
 
 
 def _backbone(nodes: int, edges: Edges, believed: Bools1) -> Bools1:
@@ -92,8 +93,8 @@ def _admit(poses: Floats2, believed: Edges, candidates: Edges) -> Ints1:
     # A false edge could have led to any pose in the map.
     anywhere = math.tau * max(float(np.ptp(poses[:, :2], axis=0).max()), 1.0) ** 2
     doubt = 1 / (1 + density * anywhere)
-    order = np.argsort(doubt, kind="stable")
-    order = order[doubt[order] < 0.5]
+    order: Ints1 = np.argsort(doubt, kind="stable")
+    order = order[(doubt[order] < 0.5) & (distance[order] < GATE * max(variance, 1.0))]
     within = np.cumsum(doubt[order] - RISK_PER_EDGE) <= RISK
     return order[: max(1, int(within.sum()))]
 

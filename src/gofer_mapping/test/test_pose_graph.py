@@ -163,9 +163,9 @@ def test_public_graphs_reach_their_best_known_chi2(data, name, chi2):
     assert optimize(graph.poses, graph.edges, afresh=True).chi2 == pytest.approx(chi2, abs=0.01)
 
 
-@pytest.mark.parametrize("name", ["CSAIL.g2o", "MIT.g2o", "M3500_g2o.g2o", "killian-small.toro"])
+@pytest.mark.parametrize("name", ["CSAIL", "MIT", "M3500", "killian", "intel", "city10000"])
 def test_a_tenth_of_false_loops_changes_nothing(data, name):
-    graph, rng = load_graph(data / "posegraph" / f"{name}.gz"), np.random.default_rng(0)
+    graph, rng = load_graph(next(data.glob(f"posegraph/{name}*"))), np.random.default_rng(0)
     loops = np.flatnonzero(graph.edges.doubtful)
     edges = graph.edges[np.r_[: len(graph.edges), rng.choice(loops, len(loops) // 10)]]
     false = np.arange(len(edges)) >= len(graph.edges)

@@ -70,15 +70,15 @@ def _compare(karto: Karto, scans: list[tuple[Sweep, Pose]], count: int) -> dict[
 
 def _prepare(earlier: list[tuple[Sweep, Pose]], sweep: Sweep) -> Callable[[], Pose]:
     """What the mapper does for a scan that follows a keyframe; other scans need no new walls."""
-    (last, map_from_last), tracker = earlier[-1], Tracker(has_odometry=True)
+    (last, map_from_last), tracker = earlier[-1], Tracker(REACH, has_odometry=True)
     facets = [facets_of(scan, REACH) for scan, _ in earlier]
     poses = np.array([list(map_from_last.inverse() @ pose) for _, pose in earlier])
     tracker.restart(Walls.fuse(placed(facets[:-1], poses[:-1])))
-    tracker.follow(last, facets[-1])  # it now knows the odometry, and what score to expect
+    tracker.follow(last)  # it now knows the odometry, and what score to expect
 
     def match() -> Pose:
         tracker.restart(Walls.fuse(placed(facets, poses)))
-        tracker.follow(sweep, facets_of(sweep, REACH))
+        tracker.follow(sweep)
         return map_from_last @ tracker.keyframe_from_base
 
     return match

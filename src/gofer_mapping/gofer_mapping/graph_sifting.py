@@ -93,10 +93,10 @@ def _admit(poses: Floats2, believed: Edges, candidates: Edges) -> Ints1:
     # A false edge could have led to any pose in the map.
     anywhere = math.tau * max(float(np.ptp(poses[:, :2], axis=0).max()), 1.0) ** 2
     doubt = 1 / (1 + density * anywhere)
-    order: Ints1 = np.argsort(doubt, kind="stable")
+    order = np.argsort(doubt, kind="stable")
     order = order[(doubt[order] < 0.5) & (distance[order] < GATE * max(variance, 1.0))]
     within = np.cumsum(doubt[order] - RISK_PER_EDGE) <= RISK
-    return order[: max(1, int(within.sum()))]
+    return np.asarray(order[: max(1, int(within.sum()))])
 
 
 def _against_prediction(

@@ -16,6 +16,7 @@ from std_srvs.srv import Trigger
 from gofer_bringup import shipped
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import ros_arguments
+from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose, Velocity
 from gofer_core.scan import Scan
@@ -54,6 +55,28 @@ def test_an_emergency_stop_holds_an_errand_until_it_is_released(office):
         operator.call(release, Trigger.Request(), lambda _: None)
         session.wait(lambda: call.done, 60)
     assert call.succeeded
+
+
+@pytest.mark.parametrize("profile", [qos.SENSOR, qos.LATCHED])
+def test_any_kind_of_button_stops_even_a_base_that_gofer_is_not_moving(office, profile):
+    given = ["--ros-args", *ros_arguments(office()[-1:]), "-p", "drive:external:=true"]
+    with private_domain(), Process([*given, "-p", "drive:use_sim_time:=false"]) as process:
+        button, heard = process.add(lambda **options: Node("button", **options)), []
+        press = button.publisher(Bool, "emergency_stop", profile)
+        press(Bool(data=True))
+        if profile is qos.SENSOR:
+            button.every(0.1, lambda: press(Bool(data=True)))
+        button.subscribe(Twist, "cmd_vel", qos.RELIABLE, heard.append)
+        process.add(DriveNode)
+        deadline = time.monotonic() + 60
+        process.spin_until(lambda: len(heard) > 5 or time.monotonic() > deadline)
+    assert heard[:5] == [Twist()] * 5
+
+
+def test_a_parameter_of_the_wrong_type_is_named():
+    refusal = pytest.raises(BadInput, match="watch .* takes a list, not 'lidar'")
+    with private_domain(), Process(["--ros-args", "-p", "watch:=lidar"]) as process, refusal:
+        process.add(DriveNode)
 
 
 def test_a_stamp_of_zero_means_now_and_an_old_one_is_dropped(office, tmp_path):

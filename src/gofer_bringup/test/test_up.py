@@ -159,12 +159,17 @@ def test_freezing_any_process_or_silencing_the_lidar_commands_zero(owner, bench)
         os.kill(pid, signal.SIGSTOP)
         try:
             await_stop(owner, bench, f"{name} frozen")
+            owner.wait(lambda: name == "drive" or f"the {name} node" in owner.reason)  # noqa: B023
         finally:
             os.kill(pid, signal.SIGCONT)
     owner.wait(lambda: is_turning(bench))
     bench.silence("lidar")
     await_stop(owner, bench, "lidar silent")
     owner.wait(lambda: "the lidar" in owner.reason)
+    bench.replug("lidar")
+    owner.wait(lambda: is_turning(bench))
+    os.kill(processes["drive"], signal.SIGKILL)
+    await_stop(owner, bench, "drive killed")
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from gofer_core.pose import STILL, Velocity
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan
@@ -36,31 +34,29 @@ class Drive:
         self._patience = {LIDAR: max(SILENCE, 2.2 / robot.lidar.rate), ODOMETRY: SILENCE}
         self._patience |= {f"the {name} node": SILENCE for name in watched}
         self._heard: dict[str, float] = {}
-        self._emergency = False
+        self.emergency = False
         self._velocity = self._goal = self._measured = STILL
         self._time = 0.0
 
     def command(self, source: Source, time: float, velocity: Velocity) -> None:
-        self._arbiter.command(source, time, velocity)
+        self._arbiter.command(source, self._not_ahead(time), velocity)
 
     def emergency_stop(self) -> None:
-        self._emergency = True
+        self.emergency = True
 
     def release(self) -> None:
         """End an emergency stop. What was commanded during it is forgotten."""
-        if self._emergency:
-            self._emergency = False
+        if self.emergency:
+            self.emergency = False
             self._arbiter.forget()
 
     def see(self, scan: Scan, mount: Mount) -> None:
-        """A scan in which no beam measured anything is as good as none."""
-        if np.any((scan.ranges > 0) & (scan.ranges >= scan.range_min)):
-            self._heard[LIDAR] = scan.end_time
-            self._guard.see(scan, mount)
+        if self._guard.see(scan, mount):
+            self._heard[LIDAR] = self._not_ahead(scan.end_time)
 
     def feel(self, time: float, measured: Velocity) -> None:
         if measured.is_finite():
-            self._heard[ODOMETRY], self._measured = time, measured
+            self._heard[ODOMETRY], self._measured = self._not_ahead(time), measured
 
     def hear_from(self, time: float, nodes: Iterable[str]) -> None:
         self._heard |= {f"the {name} node": time for name in nodes}
@@ -78,6 +74,10 @@ class Drive:
         held = self._goal != wanted and _size(velocity) < HELD_BACK * min(_size(wanted), 0.2)
         return Output(velocity, "an obstacle is in the way" if held else "")
 
+    def _not_ahead(self, stamp: float) -> float:
+        """A sender whose clock is fast must not lengthen a watchdog."""
+        return min(stamp, self._time + PERIOD)
+
     def _advance(self, now: float) -> None:
         """Follow the last output up to `now`."""
         elapsed, self._time = min(max(now - self._time, 0.0), SILENCE), now
@@ -85,7 +85,7 @@ class Drive:
         self._guard.moved(now, self._velocity.after(elapsed))
 
     def _halt(self, now: float) -> str:
-        if self._emergency:
+        if self.emergency:
             return "emergency stop; call `release_emergency_stop` to go on"
         gone = [
             name

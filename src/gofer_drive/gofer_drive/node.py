@@ -35,7 +35,7 @@ class DriveNode(Node):
         self.subscribe(LaserScan, "scan", qos.NEWEST, self._hear_scan)
         self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
         self.subscribe(String, HEARTBEAT, qos.SENSOR, self._hear_heartbeat)
-        self.subscribe(Bool, "emergency_stop", qos.RELIABLE, self._hear_emergency)
+        self.subscribe_surely(Bool, "emergency_stop", self._hear_emergency)
         self.serve(Trigger, "trigger_emergency_stop", self._trigger)
         self.serve(Trigger, "release_emergency_stop", self._release)
         self.every(PERIOD, self._step_if_due)
@@ -121,7 +121,7 @@ class DriveNode(Node):
             self._publish_speeds(
                 WheelSpeeds(header=convert.header(now, ""), left=left, right=right)
             )
-        elif abs(now - self._moved_at) < REPEAT_STOP:
+        elif self._drive.emergency or abs(now - self._moved_at) < REPEAT_STOP:
             self._publish_velocity(velocity)
 
 

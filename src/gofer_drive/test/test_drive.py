@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gofer_core.pose import STILL, Pose, Velocity
-from gofer_core.robot import Body, Limits
+from gofer_core.robot import Body, Lidar, Limits
 from gofer_core.scan import Mount, Scan
 from gofer_drive.arbiter import Source
 from gofer_drive.drive import PERIOD, Drive
@@ -56,6 +56,11 @@ def test_one_command_and_then_silence_stops_after_half_a_second(rig):
     assert outputs[-1].stop_reason == "no navigation command for 0.5 s"
 
 
+def test_a_stamp_from_the_future_does_not_make_a_command_last(rig):
+    rig.drive.command(TELEOPERATION, rig.time + 0.45, AHEAD)
+    assert rig.run(0.55)[-1].velocity == STILL
+
+
 def test_an_old_command_is_dropped(rig):
     rig.drive.command(TELEOPERATION, rig.time - 0.6, AHEAD)
     assert {output.velocity for output in rig.run(0.2)} == {STILL}
@@ -94,6 +99,7 @@ def test_an_emergency_stop_is_instant_and_holds_until_it_is_released(rig):
         ({"scan": None}, "the lidar"),
         ({"scan": replace(OPEN_SPACE, ranges=np.zeros(60))}, "the lidar"),
         ({"scan": replace(OPEN_SPACE, ranges=np.full(60, math.nan))}, "the lidar"),
+        ({"scan": replace(OPEN_SPACE, ranges=np.full(60, 0.12))}, "the lidar"),
         ({"wheels": lambda _: Velocity(math.nan)}, "odometry"),
         ({"beat": False}, "the planner node"),
     ],
@@ -127,7 +133,21 @@ def test_full_speed_at_a_wall_never_touches_it(default_robot, room, fast, headin
     if fast:
         limits = Limits(speed=2, acceleration=3, turn_rate=3, turn_acceleration=8)
         robot = robot.model_copy(update={"limits": limits, "body": Body(length=0.46, width=0.42)})
-    simulation, drive = Simulation(robot, World(room), Pose(3, 0, heading), seed=1), Drive(robot)
+    assert_stops_short_and_backs_away(robot, World(room), heading, curve)
+
+
+@pytest.mark.parametrize("speed", [0.05, 0.5])
+@pytest.mark.parametrize("leg", [[], [(4.6, 0.03, 0.02)]])
+def test_what_comes_nearer_than_the_lidar_measures_is_not_forgotten(
+    default_robot, room, speed, leg
+):
+    small = {"body": Body(radius=0.11), "lidar": Lidar(range_min=0.2, rate=5)}
+    robot = default_robot.model_copy(update=small | {"limits": Limits(speed=speed)})
+    assert_stops_short_and_backs_away(robot, World(room, leg), 0, 0, start=4.0)
+
+
+def assert_stops_short_and_backs_away(robot, world, heading, curve, start=3.0):
+    simulation, drive = Simulation(robot, world, Pose(start, 0, heading), seed=1), Drive(robot)
     chassis, sign = simulation.chassis, 1 if heading < 3 else -1
 
     def steer(command, seconds):
@@ -144,7 +164,7 @@ def test_full_speed_at_a_wall_never_touches_it(default_robot, room, fast, headin
     reasons = list(steer(Velocity(9 * sign, 9 * curve), 30))
     stopped = chassis.world_from_base
     assert "an obstacle is in the way" in reasons[-40:]
-    assert min(5 - abs(stopped.x), 4 - abs(stopped.y)) < 0.45
+    assert min(5 - abs(stopped.x), 4 - abs(stopped.y)) < 0.6
     list(steer(Velocity(-0.3 * sign, 0), 2))
-    assert chassis.world_from_base.distance_to(stopped) > 0.4
+    assert chassis.world_from_base.distance_to(stopped) > 1.4 * min(0.3, robot.limits.speed)
     assert chassis.contacts == 0

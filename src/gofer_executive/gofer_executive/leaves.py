@@ -17,7 +17,8 @@ from gofer_ros import convert
 from gofer_ros.action_client import Call
 from gofer_ros.node import Node
 
-SERVER_PATIENCE = 5.0  # seconds for a server to appear, or to answer what should be quick
+SERVER_PATIENCE = 5.0  # seconds for a server to appear, or a service to answer
+PLANNING_PATIENCE = 30.0  # seconds
 MOVE_ALLOWANCE = 10.0  # seconds for a spin or a reversal
 
 
@@ -120,6 +121,13 @@ class ComputePath(ErrandLeaf):
 
     def succeeded(self, result: Any) -> None:
         self.errand.path = result.path
+
+    def update(self) -> Status:
+        status = super().update()
+        if status is Status.RUNNING and self.elapsed > PLANNING_PATIENCE:
+            self.failed(action.ComputePathToPose.Result.TIMEOUT, "the planner does not answer")
+            return Status.FAILURE
+        return status
 
 
 class FollowPath(ErrandLeaf):

@@ -25,6 +25,7 @@ from gofer_ros.tf import NoTransform, Transforms, fixed_transform, moving_transf
 
 HISTORY = 1.0  # seconds; longer than any scan takes to be measured and to arrive
 LOOK_AHEAD = 0.2  # seconds by which a scan may be newer than the newest odometry
+FASTEST_GYRO = 70.0  # rad/s; the widest range of a MEMS gyro is 4,000°/s
 DESCRIPTION_WAIT = 2.0  # seconds for a robot's own transforms to arrive
 
 
@@ -71,8 +72,8 @@ class OdometryNode(Node):
 
     def _hear_imu(self, message: Imu) -> None:
         rate = message.angular_velocity.z
-        if not math.isfinite(rate):
-            raise BadInput("the turn rate is not finite")
+        if not abs(rate) < FASTEST_GYRO:
+            raise BadInput(f"no gyro measures {rate:g} rad/s; does its driver send degrees?")
         flipped = self._transforms.mount(frames.BASE, message.header.frame_id).upside_down
         self._odometer.read_gyro(self._time_of(message), -rate if flipped else rate)
 

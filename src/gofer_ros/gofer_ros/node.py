@@ -86,12 +86,19 @@ class Node(rclpy.node.Node):
         return load_robot(Path(path))
 
     def parameter(self, name: str, default: Value, description: str) -> Value:
-        """A parameter that is fixed at the start."""
+        """A parameter that is fixed at the start. It has the type of `default`."""
         descriptor = ParameterDescriptor(
-            description=description, read_only=True, dynamic_typing=isinstance(default, list)
+            description=description, read_only=True, dynamic_typing=True
         )
         value: Value = self.declare_parameter(name, default, descriptor).value
-        return default if value is None else value
+        if value is None:
+            return default
+        if type(value) is not type(default):
+            kind = type(default).__name__
+            raise BadInput(
+                f"{self.get_name()}: {name} ({description}) takes a {kind}, not {value!r}"
+            )
+        return value
 
     def publisher(
         self, kind: type, topic: str, profile: QoSProfile = qos.RELIABLE
@@ -125,6 +132,29 @@ class Node(rclpy.node.Node):
             handle(message)
 
         self.create_subscription(kind, topic, receive, profile)
+
+    def subscribe_surely(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        """For what must not be missed, and may be heard twice.
+
+        Only best effort hears every publisher, but it may drop a message, and misses a latched
+        one. So a stronger subscription is added for each kind of publisher that turns up.
+        """
+        unused, name = [qos.RELIABLE, qos.LATCHED], self.resolve_topic_name(topic)
+
+        def look() -> None:
+            for publisher in self.get_publishers_info_by_topic(name):
+                offer = publisher.qos_profile
+                for profile in list(unused):
+                    if (offer.reliability, offer.durability) == (
+                        profile.reliability,
+                        profile.durability,
+                    ):
+                        unused.remove(profile)
+                        self.subscribe(kind, topic, profile, callback)
+
+        self.subscribe(kind, topic, qos.SENSOR, callback)
+        if not self.in_lockstep:  # where nothing is dropped
+            self.every(0.1, look)
 
     def is_watched(self, topic: str) -> bool:
         """Whether anyone listens, so that a picture for RViz is worth its making."""

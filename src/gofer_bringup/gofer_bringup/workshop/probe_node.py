@@ -54,7 +54,7 @@ class ProbeNode(Node):
             self.subscribe(TYPES[topic], topic, qos.SENSOR, partial(self._hear, topic, read))
         self.subscribe(DiagnosticArray, "diagnostics", qos.SENSOR, self._hear_diagnostics)
         self.subscribe(String, "stop_reason", qos.LATCHED, self._hear_reason)
-        self.subscribe(Bool, "emergency_stop", qos.RELIABLE, self._hear_emergency)
+        self.subscribe_surely(Bool, "emergency_stop", self._hear_emergency)
 
     def publishers_of(self, topic: str) -> list[Any]:
         return list(self.get_publishers_info_by_topic(self.resolve_topic_name(topic)))

@@ -19,7 +19,8 @@ _LOST = np.eye(3) / 0.2**2  # the information of a guess that overrules odometry
 _LONGEST_STEP = 100.0  # metres between two sweeps
 _SUDDEN_DROP = 0.85  # of the last score; below this, odometry has probably misled the match
 _CLEARLY_BETTER = 1.15  # times the score, for a second guess to overrule odometry
-_GOOD, _STRAIGHTER = 0.85, 1.01  # a score that needs no straightening, and the gain that earns it
+_SLIGHT_DROP = 0.93  # of the last score; below this, motion may have bent the sweep
+_PAYS, _LEARNING = 1.01, 0.05  # the gain in score that earns straightening, and its mean's rate
 _TURNS = (-0.06, 0.06, -0.14, 0.14, -0.25, 0.25)  # radians: second guesses
 _FLOOR = np.diag([0.005, 0.005, 0.002]) ** 2  # metres and radians that no match is surer than
 
@@ -49,7 +50,7 @@ class Tracker:
         self._walls = Walls.fuse(np.empty((0, 4)))
         self._covariance = np.zeros((3, 3))
         self._odom_from_base: Pose | None = None
-        self._last_step = Pose()
+        self._last_step, self._gain = Pose(), _PAYS**2
         self._coasting = Coasting()
 
     @property
@@ -82,20 +83,30 @@ class Tracker:
         if other := self._overruling(best, facets, [last @ guess for guess in guesses]):
             best, belief = other, _LOST
 
-        steps = step, last.inverse() @ best.pose, self._last_step
-        motion = np.abs([(each.x, each.yaw) for each in steps]).max(axis=0)
-        if best.score < _GOOD and (
-            other_sweep := straightened(self._walls, sweep, best.pose, motion)
-        ):
-            other_facets = facets_of(other_sweep, self._reach)
-            other = self._walls.fit(other_facets, best.pose, belief)
-            if other.score > _STRAIGHTER * best.score:
-                sweep, facets, best = other_sweep, other_facets, other
+        keyframe = Keyframe(sweep, facets)
+        if self._gain > _PAYS or best.score < _SLIGHT_DROP * self.score:
+            keyframe, best = self._straighter(keyframe, best, belief, step)
 
         self._covariance = _inverse(belief + best.information)
         self.keyframe_from_base, self.score = best.pose, best.score
         self._last_step = last.inverse() @ best.pose
-        return Keyframe(sweep, facets)
+        return keyframe
+
+    def _straighter(
+        self, keyframe: Keyframe, fit: Fit, belief: Array, step: Pose
+    ) -> tuple[Keyframe, Fit]:
+        """Also learns what straightening gains, so that a well-timed lidar is spared it."""
+        steps = step, self.keyframe_from_base.inverse() @ fit.pose, self._last_step
+        motion = np.abs([(each.x, each.yaw) for each in steps]).max(axis=0)
+        if not fit.score or not (
+            sweep := straightened(self._walls, keyframe.sweep, fit.pose, motion)
+        ):
+            return keyframe, fit
+        facets = facets_of(sweep, self._reach)
+        other = self._walls.fit(facets, fit.pose, belief)
+        gain = min(other.score / fit.score, 2.0)
+        self._gain += _LEARNING * (gain - self._gain)
+        return (Keyframe(sweep, facets), other) if gain > _PAYS else (keyframe, fit)
 
     def _overruling(self, stated: Fit, facets: Array, guesses: list[Pose]) -> Fit | None:
         fits = (self._walls.fit(facets, guess, _LOST) for guess in guesses)

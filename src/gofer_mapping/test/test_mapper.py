@@ -127,3 +127,11 @@ def test_wild_odometry_is_refused_and_the_map_kept(jump):
     with pytest.raises(BadInput, match="odometry"):
         drive.through(room(4, 4), [Pose()])
     assert (drive.mapper.grid().cells == before.cells).all()
+
+
+def test_one_stray_return_marks_no_well_known_floor_but_a_second_does():
+    drive, turn = Drive(Pose(2, 2)), [Pose(0, 0, 0.11)]
+    drive.through(room(4, 4), turn * 60)
+    for marked in (False, True):
+        grid = drive.through(room(4, 4), turn, [(3, 2, 0.1)])
+        assert (np.abs(grid.centres(grid.occupied()) - 2).max(axis=1) < 1.5).any() == marked

@@ -75,7 +75,7 @@ def _smooth_normals(index: Indices2, patches: Floats2, weights: Floats1) -> Floa
 
 @kernel
 def _gap(points: Floats2, i: int, j: int) -> float:
-    return math.hypot(points[i, 0] - points[j, 0], points[i, 1] - points[j, 1])
+    return math.sqrt((points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2)
 
 
 @kernel

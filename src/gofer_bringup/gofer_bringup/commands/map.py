@@ -48,7 +48,7 @@ def run(given: Namespace) -> Result:
     )
     save_all(given.output, mapped.graph, mapped.grid)
     trajectory.save(given.output / "trajectory.tum")
-    places = [("start", trajectory.poses[0]), ("end", trajectory.poses[-1])]
+    places = [("start", trajectory.poses[0])]
     panel = Panel(mapped.grid, title, caption, [trajectory.positions()], places, line_width=0.6)
     save_overview(given.output / "overview.png", panel)
     return report(

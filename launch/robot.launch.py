@@ -1,5 +1,8 @@
 """The whole stack on a real robot: `ros2 launch gofer_bringup robot.launch.py robot:=FILE`."""
 
+import time
+from pathlib import Path
+
 from launch import LaunchContext, LaunchDescription
 from launch.action import Action
 from launch.actions import OpaqueFunction
@@ -12,13 +15,17 @@ ARGUMENTS = {
     **COMMON_ARGUMENTS,
     "robot": (None, "a shipped robot's name, or a robot file"),
     "map": ("", "the map to localize on; if empty, one is made while driving"),
+    "output": (time.strftime("runs/up/%Y-%m-%d_%H%M%S"), "the folder in which that map is kept"),
+    "resume": ("", "a saved graph to go on mapping with"),
 }
 
 
 def stack(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     known = shipped.map_file(given["map"]) if given["map"] and not is_true(given["slam"]) else None
-    return launch_nodes(describe(shipped.robot_file(given["robot"]), Real(), Mode(known)), given)
+    resume = Path(given["resume"]).absolute() if given["resume"] else None
+    mode = Mode(known, save_in=Path(given["output"]).absolute(), resume=resume)
+    return launch_nodes(describe(shipped.robot_file(given["robot"]), Real(), mode), given)
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -9,7 +9,7 @@ from contextlib import ExitStack
 
 from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
 
-GRACE = 5.0  # seconds for a process to stop by itself
+GRACE = 30.0  # seconds for a process to stop by itself; the mapper saves first
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl
 
@@ -46,6 +46,7 @@ class Children(ExitStack):
     def _stop(self) -> None:
         for process in self.processes.values():
             process.terminate()
+            process.send_signal(signal.SIGCONT)  # or a frozen one would not hear it
         for process in self.processes.values():
             try:
                 process.wait(GRACE)

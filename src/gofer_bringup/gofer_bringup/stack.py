@@ -56,6 +56,8 @@ class Mode:
     map: Path | None = None  # localize on this, or else make one
     start: Pose | None = None  # what the stack is told of its first pose
     record_in: Path | None = None  # the folder in which to make a bag
+    save_in: Path | None = None  # the folder in which the mapper keeps its map and graph
+    resume: Path | None = None  # a saved graph for the mapper to go on with
 
 
 @dataclass(frozen=True)
@@ -91,7 +93,8 @@ def describe(
             node("localizer", start=start, seed=seed),
         ]
     else:
-        locating = [node("map_server"), node("mapper", start=start)]
+        files = {"folder": str(mode.save_in or ""), "resume": str(mode.resume or "")}
+        locating = [node("map_server"), node("mapper", start=start, **files)]
     autonomy = [
         *locating,
         node("planner", unknown="solid" if mode.map else "crossable"),

@@ -18,6 +18,7 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 
 from gofer_bringup import shipped
+from gofer_core.map_file import load_map
 from gofer_core.pose import STILL, Pose, Velocity
 from gofer_core.robot import Placement, Robot, load_robot
 from gofer_ros import convert, qos, velocity_topic
@@ -52,6 +53,7 @@ class Owner:
         self.log = self.folder / "up.log"
         self.gofer = subprocess.Popen(
             [sys.executable, "-m", "gofer_bringup", "up", "--robot", path, *words],
+            cwd=self.folder,
             stderr=self.stack.enter_context(self.log.open("w")),
             stdout=subprocess.DEVNULL,
         )
@@ -201,6 +203,9 @@ def test_however_it_ends_a_stop_is_sent_and_no_process_is_left(
     owner.wait(lambda: not any(map(is_running, processes.values())))
     assert owner.gofer.wait() == status
     assert not any(bench.commands[-1][1])
+    if victim == "supervisor":
+        (saved,) = owner.folder.glob("runs/up/*/map.yaml")
+        assert load_map(saved).occupied().sum() > 300
     assert "Traceback" not in owner.log.read_text()
 
 

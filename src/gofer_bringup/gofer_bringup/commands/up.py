@@ -6,13 +6,16 @@ import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from gofer_bringup import arguments, progress, shipped
 from gofer_bringup.children import Children
-from gofer_bringup.results import Result
+from gofer_bringup.results import Result, prepare_folder
 from gofer_bringup.stack import Mode, Real, describe
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
+from gofer_mapping.mapper import MapperSettings
+from gofer_mapping.saving import load_graph
 from gofer_ros.node import Node
 from gofer_ros.process import Process
 
@@ -22,7 +25,9 @@ SUPERVISOR = "supervisor"
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--robot", required=True, help="a shipped robot's name, or a file")
-    parser.add_argument("--map", help="localize on this map; without one, map while driving")
+    known = parser.add_mutually_exclusive_group()
+    known.add_argument("--map", help="localize on this map; without one, map while driving")
+    known.add_argument("--resume", type=Path, metavar="GRAPH", help="go on with a saved mapping")
     arguments.add_start(parser, required=False)
     arguments.add_record(parser)
     arguments.add_output(parser, time.strftime("up/%Y-%m-%d_%H%M%S"))  # never over an earlier map
@@ -33,7 +38,14 @@ def run(given: Namespace) -> Result:
     known = shipped.map_file(given.map) if given.map else None
     if known:
         load_map(known)
-    mode = Mode(known, Pose(*given.start) if given.start else None, arguments.record_in(given))
+    start, folder = Pose(*given.start) if given.start else None, given.output.absolute()
+    resume = given.resume and given.resume.absolute()
+    if resume:
+        load_graph(resume, MapperSettings().max_range)
+    if not known:
+        prepare_folder(folder)
+        progress.say(f"The map is saved in {given.output} twice a minute, and at the end.")
+    mode = Mode(known, start, arguments.record_in(given), folder, resume)
     nodes = describe(shipped.robot_file(given.robot), Real(), mode, watch=[SUPERVISOR])
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
     signal.signal(signal.SIGHUP, signal.default_int_handler)

@@ -60,7 +60,8 @@ def straightened(walls: Walls, sweep: Sweep, pose: Pose, motion: Array) -> Sweep
 
 
 def _bearings(sweep: Sweep, points: Array) -> Array:
-    return np.arctan2(points[:, 1] - sweep.sensor[1], points[:, 0] - sweep.sensor[0])
+    x, y = (points - sweep.sensor).T
+    return np.asarray(np.arctan2(y, x))
 
 
 def _in_beam_order(bearings: Array) -> Array:

@@ -9,11 +9,14 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from gofer_core.errors import BadInput
 from gofer_core.grid import OCCUPIED, Grid, distance_to
 from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, kernel
 from gofer_core.pose import Array, Pose, wrap
 
 Bytes3 = Annotated[NDArray[np.uint8], numba.uint8[:, :, ::1]]
+
+MAX_SIDE = 16_000  # cells
 
 _LEVELS = 6  # the coarsest bounds a block of 32 by 32 cells
 _MARGIN = 1 << _LEVELS - 1
@@ -57,6 +60,10 @@ class Search:
         """A search among walls given as points, of which there must be some."""
         corner = points.min(axis=0) - cell / 2
         columns, rows = ((points - corner) / cell).astype(int).T
+        if max(rows.max(), columns.max()) >= MAX_SIDE:
+            raise BadInput(
+                f"the walls are more than {MAX_SIDE * cell:,.0f} m apart; map a smaller part"
+            )
         cells = np.zeros((rows.max() + 1, columns.max() + 1), np.int8)
         cells[rows, columns] = OCCUPIED
         return Search(Grid(cells, cell, Pose.of([*corner, 0])))

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from gofer_core.errors import BadInput
 from gofer_core.grid import OCCUPIED, Grid
 from gofer_core.pose import Pose
 from gofer_matching.search import Search, Window
@@ -39,6 +40,11 @@ def test_a_whole_turned_map_is_searched_and_the_answer_has_no_rival():
     assert search.best(points, search.everywhere, 0.7 * found.score, found.map_from_base) is None
     assert search.best(points, Window(truth @ Pose(4), 1.0), 0.5) is None
     assert search.best(points[:0], search.everywhere, 0.0) is None
+
+
+def test_walls_too_far_apart_are_refused_before_allocating():
+    with pytest.raises(BadInput, match="1,600 m"):
+        Search.among(np.array([(0, 0), (1e6, 1e6)]))
 
 
 def test_a_symmetric_room_has_a_rival(room):

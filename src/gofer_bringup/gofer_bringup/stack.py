@@ -41,6 +41,7 @@ class Simulated:
     start: Pose
     seed: int = 0
     discs: Sequence[tuple[float, float, float]] = ()  # obstacles on no map: x, y and radius
+    people: int = 0
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,9 @@ def on_board(robot: Path, backend: Backend, watch: Sequence[str] = ()) -> list[N
     if isinstance(backend, Simulated):
         discs = [float(value) for disc in backend.discs for value in disc]
         place = {"world": str(backend.world), "start": _numbers(backend.start), "discs": discs}
-        hardware = [node("simulator", "simulator", seed=backend.seed, **place)]
+        hardware = [
+            node("simulator", "simulator", seed=backend.seed, people=backend.people, **place)
+        ]
     else:
         parts = load_robot(robot)
         external = parts.motors.model is None

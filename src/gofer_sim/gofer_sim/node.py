@@ -29,8 +29,11 @@ class SimulatorNode(Node):
         discs: list[float] = self.parameter("discs", [], "x, y and radius of each further obstacle")
         start = self.parameter("start", [0.0, 0.0, 0.0], "x, y and yaw in the world")
         seed = self.parameter("seed", 0, "of the robot's flaws and of all noise")
+        people = self.parameter("people", 0, "how many walk about")
         flaws = parameters.declare(self, Flaws())
-        self.simulation = Simulation(self.robot, World(grid, discs), Pose.of(start), seed, flaws)
+        self.simulation = Simulation(
+            self.robot, World(grid, discs), Pose.of(start), seed, flaws, people
+        )
         self._publish_clock = self.publisher(ClockMessage, "/clock")
         self._publish_joints = self.publisher(JointState, "joint_states")
         self._publish_imu = self.publisher(Imu, "imu")

@@ -9,6 +9,7 @@ from gofer_core.pose import Pose
 from gofer_core.robot import Robot
 from gofer_core.scan import Scan
 from gofer_sim.chassis import Chassis
+from gofer_sim.crowd import Crowd
 from gofer_sim.flaws import Flaws
 from gofer_sim.sensors import Gyro, SpinningLidar
 from gofer_sim.world import World
@@ -29,11 +30,21 @@ class Readings:
 
 class Simulation:
     def __init__(
-        self, robot: Robot, world: World, start: Pose, seed: int = 0, flaws: Flaws | None = None
+        self,
+        robot: Robot,
+        world: World,
+        start: Pose,
+        seed: int = 0,
+        flaws: Flaws | None = None,
+        people: int = 0,
     ) -> None:
         check_start(robot, world, start)
         flaws = flaws or Flaws()
-        wheels, lidar, gyro = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(3))
+        wheels, lidar, gyro, whims = map(
+            np.random.default_rng, np.random.SeedSequence(seed).spawn(4)
+        )
+        reach = robot.body.footprint().outer_radius
+        self.crowd = Crowd(world, people, start, reach, whims) if people else None
         self.chassis = Chassis(robot, world, start, flaws, wheels)
         self.lidar = SpinningLidar(robot.lidar, world, flaws, lidar)
         self.gyro = Gyro(flaws, gyro)
@@ -41,6 +52,8 @@ class Simulation:
 
     def tick(self) -> Readings:
         chassis, scans = self.chassis, []
+        if self.crowd:
+            self.crowd.step(TICK, chassis.world_from_base)
         for _ in range(SUBSTEPS):
             chassis.step(TICK / SUBSTEPS)
             if chassis.time >= self._next_scan - 1e-6:

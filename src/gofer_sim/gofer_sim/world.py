@@ -31,6 +31,14 @@ class World:
             ranges = np.minimum(ranges, self._ranges_to_discs(rays))
         return np.where(ranges < reach, ranges, math.inf)
 
+    def clearance(self, points: Array) -> Array:
+        """Of (..., 2) points from the map's solids, to about a cell. None beyond its edge."""
+        grid = self.grid
+        columns, rows = np.moveaxis(np.floor(grid.to_cells(points)).astype(int), -1, 0)
+        inside = (columns >= 0) & (columns < grid.width) & (rows >= 0) & (rows < grid.height)
+        cells = self._clearance[rows * inside, columns * inside]
+        return np.where(inside, (cells - 0.5) * grid.resolution, 0.0)
+
     def touches(self, footprint: Footprint, world_from_base: Pose) -> bool:
         base_from_world = world_from_base.inverse()
         if len(self.discs):

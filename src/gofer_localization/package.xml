@@ -11,11 +11,15 @@
   <exec_depend>gofer_matching</exec_depend>
   <exec_depend>gofer_msgs</exec_depend>
   <exec_depend>gofer_ros</exec_depend>
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
 
   <test_depend>gofer_sim</test_depend>
   <test_depend>python3-hypothesis</test_depend>

@@ -1,145 +1,251 @@
-"""Monte Carlo localization on a known map, sharpened by scan matching."""
+"""Finds the robot on a known map, follows it, and knows when it has lost it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
 from gofer_core.pose import Array, Pose, wrap
 from gofer_core.scan import Sweep
-from gofer_core.settings import Settings
-from gofer_localization.motion import sample_motion
-from gofer_localization.particles import resample, strongest_cluster
+from gofer_localization import candidates
+from gofer_localization.candidates import MOST_CANDIDATES, Candidates
+from gofer_localization.cloud import Cloud
+from gofer_localization.hypothesis import LEAST_COVARIANCE, Hypothesis, size_of
+from gofer_localization.settings import LocalizerSettings
+from gofer_localization.site import Site
 from gofer_matching.coasting import Coasting
-from gofer_matching.likelihood_field import LikelihoodField
-from gofer_matching.matcher import match
-from gofer_matching.surfaces import Surfaces
+
+__all__ = ["Estimate", "Localizer", "LocalizerSettings", "State"]
+
+InBackground = Callable[[Callable[[], Any], Callable[[Any], None]], None]
 
 _START_COVARIANCE = np.diag([0.1, 0.1, 0.05]) ** 2  # of a start that states none
-_LEAST_COVARIANCE = np.diag([0.02, 0.02, 0.01]) ** 2  # a few particles understate the doubt
-_MOVED = 0.03  # metres or radians; until then a scan is the same evidence over again
-_INDEPENDENT_BEAMS = 20  # what a whole scan is worth: neighbouring beams share their errors
-_RESAMPLE_BELOW = 0.5  # effective share of the particles
-_EXPLAINED = 0.1  # metres from a wall, beside half a cell
-_DEPTH_GAIN = 0.05  # a sweep
+_FOUND_COVARIANCE = np.diag([0.04, 0.04, 0.02]) ** 2
+
+# Misfits, as `Site.misfit` measures them.
+_SUSPECT = 0.17  # above this, the map is searched for a better place
+_GOOD = 0.25  # below this, a pose may be believed
+_LOST = 0.45
+_CHANCE = 0.02  # a difference between two hypotheses that says nothing
+
+# Handicaps: misfit beyond the best hypothesis's, summed over views.
+_RULED_OUT = 0.12
+_HEAD_START = 0.2  # of a pose that was tracked, so that a mere look-alike does not unsettle it
+
+# Motion, in metres or radians.
+_NEW_VIEW = 0.5
+_SEARCH_AFTER, _CHECK_AFTER = 0.5, 2.0  # between searches when not tracking, and when suspicious
+_TRUST_LASTS = 3.0  # out of tracking
+_BLIND_FOR = 1.0  # until it is lost
+
+_RETRY = 5.0  # seconds between the searches of a standing robot for which nothing fits
 
 
-class LocalizerSettings(Settings):
-    particles: int = Field(
-        default=500, ge=10, le=1_000_000, description="Poses that are kept in play"
-    )
-    beams: int = Field(
-        default=60, ge=3, description="Returns of each scan that weigh the particles"
-    )
-    translation_noise: float = Field(
-        default=0.15, gt=0, le=10, description="Odometry's usual error, in metres a metre driven"
-    )
-    rotation_noise: float = Field(
-        default=0.15, gt=0, le=10, description="Odometry's usual error, in radians a radian turned"
-    )
-    hit_spread: float = Field(
-        default=0.07,
-        ge=0.005,
-        le=0.5,
-        description="How far from its wall a return may fall, in metres",
-    )
+class State(Enum):
+    SEARCHING = "searching"  # no place has fitted yet
+    AMBIGUOUS = "ambiguous"  # several places fit
+    TRACKING = "tracking"
+    LOST = "lost"  # it was tracking, and now no place fits
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    map_from_base: Pose
+    map_from_base: Pose  # the best guess, in any state
     covariance: Array  # 3 x 3, of x, y and yaw in the map
     fit: float  # the share of returns that the map explains; 0 if there are none
+    state: State
 
 
 class Localizer:
-    """Call `start_at` once, and again whenever someone knows better; then `update` each sweep."""
+    """Call `update` with each sweep. It begins by searching the whole map."""
 
     def __init__(
-        self, grid: Grid, rng: np.random.Generator, settings: LocalizerSettings | None = None
+        self,
+        grid: Grid,
+        rng: np.random.Generator,
+        settings: LocalizerSettings | None = None,
+        in_background: InBackground | None = None,
     ) -> None:
-        self._settings = settings or LocalizerSettings()
-        self._rng = rng
-        self._field = LikelihoodField(grid, max(self._settings.hit_spread, grid.resolution))
-        self._surfaces = Surfaces.of(grid)
-        self._particles: Array = np.empty((0, 3))
-        self._weights: Array = np.empty(0)
-        self._cluster = Pose(), _START_COVARIANCE
-        self._odom_from_particles: Pose | None = None  # the base when they last moved
-        # A drawn map has its walls at the faces of its cells, a surveyed one somewhere inside
-        # them. The scans tell which.
-        self._wall_depth = 0.0
-        self._coasting, self._latest = Coasting(), Pose()
+        """`in_background(work, done)` runs `work` elsewhere, then `done` on the caller's thread."""
+        self.settings = settings or LocalizerSettings()
+        self._site, self._rng = Site(grid), rng
+        self._in_background = in_background or (lambda work, done: done(work()))
+        self._coasting = Coasting()
+        self._odom_from_base: Pose | None = None
+        self._guess = self._site.somewhere
+        self._insisted, self._blind_for = False, 0.0
+        self._searching, self._era = False, 0  # a search from an earlier era is void
+        self.forget()
 
     @property
     def particles(self) -> Array:
-        """Rows of x, y and yaw in the map; none before the start."""
-        return self._particles.copy()
+        """Rows of x, y and yaw in the map, of all hypotheses; none while there is none."""
+        return np.vstack([np.empty((0, 3)), *(each.cloud.particles for each in self._hypotheses)])
 
     def start_at(self, map_from_base: Pose, covariance: Array | None = None) -> None:
-        """Forget all else: at the next sweep, the robot is about here."""
+        """A hint: at the next sweep, the robot is about here. It is believed if the sweep fits."""
         covariance = _START_COVARIANCE if covariance is None else np.asarray(covariance, float)
         if not map_from_base.is_finite():
             raise BadInput(f"the start must be finite, not {tuple(map_from_base)}")
         if not _is_covariance(covariance):
             raise BadInput("the start's covariance must be 3 x 3, finite and positive semidefinite")
-        count = self._settings.particles
-        covariance = (covariance + covariance.T) / 2 + _LEAST_COVARIANCE
-        self._particles = self._rng.multivariate_normal(map_from_base.as_array(), covariance, count)
-        self._particles[:, 2] = wrap(self._particles[:, 2])
-        self._weights = np.full(count, 1 / count)
-        self._odom_from_particles, self._latest = None, map_from_base
+        self._hint = map_from_base, (covariance + covariance.T) / 2 + LEAST_COVARIANCE
+
+    def forget(self) -> None:
+        """Drop every belief, and search the whole map at the next sweep."""
+        self._hypotheses: list[Hypothesis] = []  # best first
+        self._trusted: Hypothesis | None = None  # the one that was tracked
+        self._hint: tuple[Pose, Array] | None = None
+        self._found: Candidates | None = None
+        self._state, self._was_found = State.SEARCHING, False
+        self._complete = False  # no place that fits is missing from the hypotheses
+        self._since_search, self._searched_at, self._since_tracking = math.inf, -math.inf, 0.0
+        self._era += 1
+
+    def insist(self) -> None:
+        """Make the next sweep count, although the robot has not moved."""
+        self._insisted = True
 
     def update(self, sweep: Sweep) -> Estimate:
-        """Fold one sweep into the belief (Thrun et al., Probabilistic Robotics, table 8.2)."""
-        if not len(self._particles):
-            raise RuntimeError("the localizer has no start; call start_at before update")
+        """Fold one sweep into the belief."""
         if not sweep.odom_from_base.is_finite():
             raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
-        if coasted := self._coasting.correction(self._surfaces, sweep, self._latest):
-            self.start_at(coasted)
-        last = self._odom_from_particles
-        step = last.inverse() @ sweep.odom_from_base if last else Pose()
-        if last is None or max(math.hypot(step.x, step.y), abs(step.yaw)) >= _MOVED:
-            self._move(step)
-            self._weigh(sweep.hits)
-            self._cluster = strongest_cluster(self._particles, self._weights)
-            self._resample_if_uneven()
-            self._odom_from_particles, step = sweep.odom_from_base, Pose()
-        return self._refine(sweep, step)
+        moved = self._follow(sweep)
+        self._try_hint(sweep)
+        self._compare(1.0 if self._insisted else min(moved / _NEW_VIEW, 1.0))
+        self._search_if_due(sweep)
+        self._admit_found(sweep)
+        self._decide(moved)
+        self._insisted = False
+        return self._estimate(sweep)
 
-    def _move(self, step: Pose) -> None:
-        noise = self._settings.translation_noise, self._settings.rotation_noise
-        self._particles = sample_motion(self._particles, step, *noise, self._rng)
+    def _follow(self, sweep: Sweep) -> float:
+        """Carry every hypothesis to this sweep. Gives the size of the step."""
+        step = (self._odom_from_base or sweep.odom_from_base).inverse() @ sweep.odom_from_base
+        coasted = self._coasting.correction(self._site.surfaces, sweep, self._guess)
+        if coasted and self._hypotheses:
+            self._hypotheses[0].restart(self._cloud(coasted, _START_COVARIANCE), sweep.odom_from_base)
+        for each in self._hypotheses:
+            each.follow(self._site, sweep, self.settings, self._insisted)
+        self._odom_from_base, self._guess = sweep.odom_from_base, self._guess @ step
+        self._since_search += size_of(step)
+        return size_of(step)
 
-    def _weigh(self, hits: Array) -> None:
-        count = min(len(hits), self._settings.beams)
-        beams = hits[np.linspace(0, len(hits) - 1, count).astype(int)]
-        scores = self._field.log_likelihoods(self._particles, beams)
-        scores *= _INDEPENDENT_BEAMS / max(count, _INDEPENDENT_BEAMS)
-        self._weights *= np.exp(scores - scores.max())
-        self._weights /= self._weights.sum()
+    def _try_hint(self, sweep: Sweep) -> None:
+        """A hint that fits, and no worse than the belief, replaces it. Any other is a rival."""
+        if self._hint is None:
+            return
+        (pose, covariance), self._hint = self._hint, None
+        if better := candidates.near(self._site, sweep, pose, covariance):
+            pose, covariance = better, _FOUND_COVARIANCE
+        hinted = self._begin(pose, covariance, sweep, sweep)
+        if hinted.misfit is None and not self._trusted:  # blind: it waits for a sweep that sees
+            self._hypotheses, self._trusted = [hinted], hinted
+            return
+        best = min((each.strain for each in self._hypotheses), default=math.inf)
+        if hinted.strain < min(_GOOD, best + _CHANCE):
+            self.forget()
+            self._hypotheses, self._trusted = [hinted], hinted
+        elif self._state is not State.TRACKING:
+            self._hypotheses.append(hinted)
+            self._since_search = math.inf
 
-    def _resample_if_uneven(self) -> None:
-        count = len(self._weights)
-        if 1 / (self._weights @ self._weights) < _RESAMPLE_BELOW * count:
-            self._particles = self._particles[resample(self._weights, count, self._rng)]
-            self._weights = np.full(count, 1 / count)
+    def _compare(self, views: float) -> None:
+        """Handicap each hypothesis by how much worse it fits, and drop those that are ruled out."""
+        misfits = [each.misfit or 0.0 for each in self._hypotheses]
+        for each, misfit in zip(self._hypotheses, misfits, strict=True):
+            each.handicap += views * max(misfit - min(misfits) - _CHANCE, 0.0)
+        ranked = sorted(self._hypotheses, key=lambda each: each.handicap)
+        least, self._hypotheses = ranked[0].handicap if ranked else 0.0, []
+        for each in ranked:
+            each.handicap -= least
+            twin = next((other for other in self._hypotheses if other.agrees_with(each)), None)
+            if twin and each is self._trusted:
+                self._trusted = twin
+            elif not twin and each.handicap < _RULED_OUT:
+                self._hypotheses.append(each)
+        if len(self._hypotheses) > MOST_CANDIDATES:
+            self._hypotheses, self._complete = self._hypotheses[:MOST_CANDIDATES], False
+        if self._trusted not in self._hypotheses:
+            self._trusted = None
 
-    def _refine(self, sweep: Sweep, step: Pose) -> Estimate:
-        """Match the sweep near the strongest cluster, from which the base has moved by `step`."""
-        mean, covariance = self._cluster
-        covariance = covariance + _LEAST_COVARIANCE
-        found = match(self._surfaces, sweep, mean @ step, covariance, depth=self._wall_depth)
-        cell = self._surfaces.resolution
-        depth = self._wall_depth + _DEPTH_GAIN * (found.depth - self._wall_depth)
-        self._wall_depth = min(max(depth, -cell / 2), 1.5 * cell)
-        fit = self._field.share_within(_EXPLAINED + cell / 2, found.map_from_base, sweep.hits)
-        self._latest = found.map_from_base
-        return Estimate(found.map_from_base, found.covariance, fit)
+    def _search_if_due(self, sweep: Sweep) -> None:
+        strain = self._hypotheses[0].strain if self._hypotheses else math.inf
+        if self._trusted and strain < _LOST and self._state is not State.LOST:
+            due = strain > _SUSPECT and self._since_search >= _CHECK_AFTER
+        else:
+            waited = self._insisted or abs(sweep.time - self._searched_at) >= _RETRY
+            fallen = self._state is State.TRACKING
+            moved = self._since_search >= _SEARCH_AFTER
+            due = (moved or waited or fallen) if strain >= _GOOD else moved and not self._complete
+        if not due or self._searching or self._site.misfit(sweep, self._guess) is None:
+            return
+        era, site = self._era, self._site
+
+        def done(found: Candidates) -> None:
+            self._searching = False
+            if era == self._era:
+                self._found = found
+
+        self._searching, self._since_search, self._searched_at = True, 0.0, sweep.time
+        self._in_background(lambda: candidates.anywhere(site, sweep), done)
+
+    def _admit_found(self, sweep: Sweep) -> None:
+        found, self._found = self._found, None
+        if found is None:
+            return
+        for misfit, pose in found.poses:
+            if not self._trusted or misfit < _GOOD:
+                rival = self._begin(pose, _FOUND_COVARIANCE, found.sweep, sweep)
+                rival.handicap = _HEAD_START if self._trusted else 0.0
+                self._hypotheses.append(rival)
+        self._complete = found.complete
+        self._compare(1.0)
+
+    def _decide(self, moved: float) -> None:
+        best = self._hypotheses[0] if self._hypotheses else None
+        self._blind_for = self._blind_for + moved if best and best.misfit is None else 0.0
+        tracked = best is self._trusted and self._state is State.TRACKING
+        if not best or best.strain >= (_LOST if tracked else _GOOD) or self._blind_for > _BLIND_FOR:
+            self._state = State.LOST if self._was_found else State.SEARCHING
+        elif len(self._hypotheses) == 1 and (self._trusted or self._complete):
+            self._state, self._trusted, self._was_found = State.TRACKING, best, True
+            self._site.learn_depth(best.depth)
+        else:
+            searched = math.isfinite(self._searched_at) and not self._searching
+            self._state = State.AMBIGUOUS if searched or self._was_found else State.SEARCHING
+        self._since_tracking = 0 if self._state is State.TRACKING else self._since_tracking + moved
+        if self._since_tracking > _TRUST_LASTS and self._trusted:
+            self._trusted, self._complete = None, False
+
+    def _estimate(self, sweep: Sweep) -> Estimate:
+        """Out of tracking, the covariance spans the rivals, or the map if nothing fits."""
+        covariance = np.diag([self._site.extent, self._site.extent, math.tau]) ** 2 / 12
+        if self._hypotheses:
+            best, *rivals = self._hypotheses
+            self._guess = best.pose
+            if self._state is State.TRACKING:
+                covariance = best.covariance
+            elif self._state is State.AMBIGUOUS and rivals:
+                offsets = np.array([each.pose.as_array() for each in rivals]) - best.pose.as_array()
+                offsets[:, 2] = wrap(offsets[:, 2])
+                covariance = best.covariance + offsets.T @ offsets / len(self._hypotheses)
+        return Estimate(self._guess, covariance, self._site.fit(sweep, self._guess), self._state)
+
+    def _begin(self, pose: Pose, covariance: Array, then: Sweep, now: Sweep) -> Hypothesis:
+        """The hypothesis that the base was at `pose` for one sweep, carried to another."""
+        begun = Hypothesis(self._cloud(pose, covariance), then.odom_from_base)
+        begun.follow(self._site, now, self.settings, insist=True)
+        return begun
+
+    def _cloud(self, pose: Pose, covariance: Array) -> Cloud:
+        count = min(self.settings.fewest_particles, self.settings.particles)
+        return Cloud(pose, covariance, count, self._rng)
 
 
 def _is_covariance(matrix: Array) -> bool:

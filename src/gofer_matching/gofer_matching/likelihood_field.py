@@ -34,7 +34,16 @@ class LikelihoodField:
         corner = -_MARGIN * grid.resolution
         self._field_from_map = (grid.origin @ Pose(corner, corner)).inverse().as_array()
         self._metres = _STEP * np.arange(_FAR + 1, dtype=float)
+        self.set_spread(spread)
+
+    def set_spread(self, spread: float) -> None:
         self._log_likelihood = np.log(np.exp(-0.5 * (self._metres / spread) ** 2) + _UNEXPLAINED)
+
+    def distances(self, points: Array) -> Array:
+        """From each of these map points to the nearest wall, in metres, up to about 1.3."""
+        poses = np.zeros((len(points), 3))
+        poses[:, :2] = points
+        return self._sum(self._metres, poses, np.zeros((1, 2)))
 
     def log_likelihoods(self, poses: Array, points: Array) -> Array:
         """For each row (x, y, yaw) of `poses`, the sum over `points`, given in the base frame."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 import cv2
@@ -46,13 +47,9 @@ class Search:
     def __init__(self, grid: Grid) -> None:
         cells = distance_to(np.pad(grid.occupied(), _MARGIN))
         np.minimum(cells, 5 * _SPREAD, out=cells)
-        levels = [np.rint(_FULL * np.exp(-0.5 * (cells / _SPREAD) ** 2)).astype(np.uint8)]
-        for level in range(_LEVELS - 1):  # each cell gets the best of the block that starts at it
-            half, bounds = 1 << level, levels[-1].copy()
-            bounds[:-half] = cv2.max(bounds[:-half], bounds[half:])
-            bounds[:, :-half] = cv2.max(bounds[:, :-half], bounds[:, half:])
-            levels.append(bounds)
-        self._bounds, self._cell = np.stack(levels), grid.resolution
+        scores = np.rint(_FULL * np.exp(-0.5 * (cells / _SPREAD) ** 2)).astype(np.uint8)
+        self._bounds, self._cell = _pyramid(scores), grid.resolution
+        self._free = np.pad(grid.free(), _MARGIN)
         self._origin = grid.origin @ Pose(-_MARGIN * self._cell, -_MARGIN * self._cell)
 
     @staticmethod
@@ -84,9 +81,7 @@ class Search:
         if not len(points):
             return None
         centre = self._origin.inverse() @ window.centre
-        far = max(float(np.percentile(np.hypot(*points.T), 80)), 10 * self._cell)
-        count = math.ceil(min(window.radians, math.pi) * far / self._cell)
-        turns = np.linspace(-1, 1, 2 * count + 1) * min(window.radians, math.pi) + centre.yaw
+        turns = self._turns(points, window.radians) + centre.yaw
         barred = np.zeros((len(turns), 3))  # a disc of shifts at each turn: x, y and radius
         if apart_from is not None:
             other = self._origin.inverse() @ apart_from
@@ -108,6 +103,44 @@ class Search:
             return None
         pose = Pose(centre.x + x * self._cell, centre.y + y * self._cell, float(turns[turn]))
         return Found(self._origin @ pose, total / whole)
+
+    def places(self, points: Array, least: float, share: float, most: int) -> list[Found]:
+        """Distinct poses on free cells anywhere that score above `least` and above `share` of the
+        best: the `most` best of them, best first.
+        """
+        if not len(points):
+            return []
+        whole, turns = _FULL * len(points), self._turns(points, math.pi)[1:]
+        far_first = points[np.argsort(-np.hypot(*points.T))] / self._cell  # these fail soonest
+        same = np.array([_SAME_PLACE[0] / self._cell, 2 * _SAME_PLACE[1]])
+        kept = np.zeros((most, 4))
+        _gather(self._bounds, self._floor, far_first, turns, least * whole, share, same, kept)
+        return [
+            Found(self._origin @ Pose(x * self._cell, y * self._cell, yaw), total / whole)
+            for total, x, y, yaw in sorted(kept.tolist(), reverse=True)
+            if total > share * kept[:, 0].max()
+        ]
+
+    @cached_property
+    def _floor(self) -> Bytes3:
+        return _pyramid(self._free.view(np.uint8))
+
+    def _turns(self, points: Array, radians: float) -> Array:
+        """Either way, in steps that move most points by less than a cell."""
+        far = max(float(np.percentile(np.hypot(*points.T), 80)), 10 * self._cell)
+        count = math.ceil(min(radians, math.pi) * far / self._cell)
+        return np.asarray(np.linspace(-1, 1, 2 * count + 1) * min(radians, math.pi))
+
+
+def _pyramid(scores: NDArray[np.uint8]) -> Bytes3:
+    """At each level, each cell gets the best of the block that starts at it."""
+    levels = [scores]
+    for level in range(_LEVELS - 1):
+        half, bounds = 1 << level, levels[-1].copy()
+        bounds[:-half] = cv2.max(bounds[:-half], bounds[half:])
+        bounds[:, :-half] = cv2.max(bounds[:, :-half], bounds[:, half:])
+        levels.append(bounds)
+    return np.stack(levels)
 
 
 @kernel
@@ -177,3 +210,70 @@ def _branch_and_bound(
     for k in np.argsort(-roots[:count, 0]):
         _descend(bounds, turned[roots[k, 1]], roots[k], reach, barred[roots[k, 1]], best)
     return best[0], best[1], best[2], best[3]
+
+
+@kernel
+def _bound_above(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int, bar: float) -> int:
+    """As `_bound`, but 0 as soon as it cannot exceed `bar`."""
+    total, scores = _FULL * len(cells), bounds[level]
+    height, width = np.uint64(scores.shape[0]), np.uint64(scores.shape[1])
+    for i in range(len(cells)):
+        column, row = np.uint64(cells[i, 0] + x), np.uint64(cells[i, 1] + y)
+        total -= _FULL - (int(scores[row, column]) if row < height and column < width else 0)
+        if i & 7 == 7 and total <= bar:
+            return 0
+    return total
+
+
+@kernel
+def _keep(kept: Floats2, total: float, x: float, y: float, yaw: float, same: Floats1) -> None:
+    """Put a pose among the rows (score, x, y, yaw), unless a better one stands for its place."""
+    alike = np.zeros(len(kept), np.bool_)
+    for k in range(len(kept)):
+        if abs(kept[k, 1] - x) < same[0] and abs(kept[k, 2] - y) < same[0]:
+            alike[k] = math.cos(kept[k, 3] - yaw) > math.cos(same[1])
+            if alike[k] and kept[k, 0] >= total:
+                return
+    kept[alike, 0] = 0
+    kept[kept[:, 0].argmin()] = total, x, y, yaw
+
+
+@kernel
+def _gather(
+    bounds: Bytes3,
+    floor: Bytes3,
+    points: Floats2,
+    turns: Floats1,
+    least: float,
+    share: float,
+    same: Floats1,
+    kept: Floats2,
+) -> None:
+    """Search every block that has some floor, depth first, raising the bar as `kept` fills."""
+    _, height, width = bounds.shape
+    corner, top = np.zeros(2), _LEVELS - 1
+    turned = [_cells(points, corner, yaw) for yaw in turns]
+    stack = [(0, 0, 0, 0, 0)]  # bound, level, turn, x, y; this first one is below any bar
+    for turn in range(len(turns)):
+        for y in range(0, height, _MARGIN):
+            for x in range(0, width, _MARGIN):
+                if floor[top, y, x]:
+                    total = _bound_above(bounds, turned[turn], top, x, y, least)
+                    if total > least:
+                        stack.append((total, top, turn, x, y))
+    stack.sort()
+    bar = least
+    while stack:
+        total, level, turn, x, y = stack.pop()
+        if total <= bar:
+            continue
+        if level == 0:
+            _keep(kept, total, x, y, turns[turn], same)
+            bar = max(bar, share * total, kept[:, 0].min())
+            continue
+        half, cells = 1 << level - 1, turned[turn]
+        for u, v in ((x, y), (x + half, y), (x, y + half), (x + half, y + half)):
+            if u < width and v < height and floor[level - 1, v, u]:
+                total = _bound_above(bounds, cells, level - 1, u, v, bar)
+                if total > bar:
+                    stack.append((total, level - 1, turn, u, v))

@@ -12,50 +12,59 @@ from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_core.trajectory import Trajectory
-from gofer_localization.localizer import Localizer
+from gofer_localization.localizer import Localizer, State
 
-GOOD_FIT = 0.6  # the share of returns that the map explains, at the least, when the pose is right
-LAST_SCANS = 50
+REASONS = {
+    State.TRACKING: "tracking",
+    State.AMBIGUOUS: "several places on the map fit the last scans",
+    State.SEARCHING: "no place on the map fits the last scans; is it the right map?",
+    State.LOST: "the last scans do not fit the map",
+}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_recording(parser)
     parser.add_argument("--map", required=True, help="the map that it was driven in")
-    arguments.add_start(parser, required=True)
+    arguments.add_start(parser, required=False)
     arguments.add_seed(parser)
     arguments.add_output(parser, "localize")
 
 
 def run(given: Namespace) -> Result:
     began = time.monotonic()
-    grid, start = load_map(shipped.map_file(given.map)), Pose(*given.start)
-    if not grid.contains(start.position):
+    grid, start = load_map(shipped.map_file(given.map)), Pose(*given.start) if given.start else None
+    if start and not grid.contains(start.position):
         raise BadInput("--start is outside the map; `gofer inspect` shows the map's extent")
     prepare_folder(given.output)
     localizer = Localizer(grid, np.random.default_rng(given.seed))
-    localizer.start_at(start)
-    trajectory, fits = Trajectory(), []
+    if start:
+        localizer.start_at(start)
+    trajectory, fits, states = Trajectory(), [], []
     with progress.status("localizing") as show:
         for sweep in arguments.recording(given).sweeps:
             estimate = localizer.update(sweep)
             trajectory.append(sweep.time, estimate.map_from_base)
             fits.append(estimate.fit)
+            states.append(estimate.state)
             if len(fits) % 100 == 0:
                 show(f"localizing: {len(fits):,} scans")
 
-    success, fit = bool(np.median(fits[-LAST_SCANS:]) >= GOOD_FIT), float(np.mean(fits))
-    title = "Localized" if success else "Lost"
+    success, fit = states[-1] is State.TRACKING, float(np.mean(fits))
+    title = "Localized" if success else "Not localized"
     caption = f"{len(fits):,} scans; the map explains {fit:.0%} of their returns"
-    places = [("start", trajectory.poses[0]), ("end", trajectory.poses[-1])]
+    found = states.index(State.TRACKING) if State.TRACKING in states else 0
+    places = [("found" if found else "start", trajectory.poses[found]), ("end", trajectory.poses[-1])]
     trajectory.save(given.output / "trajectory.tum")
-    panel = Panel(grid, title, caption, [trajectory.positions()], places, line_width=1.0)
+    panel = Panel(grid, title, caption, [trajectory.positions()[found:]], places, line_width=1.0)
     save_overview(given.output / "overview.png", panel)
     return report(
         given.output,
         success,
-        "tracking" if success else "the last scans do not fit the map",
+        REASONS[states[-1]],
         f"{title}: {caption}.",
         scans=len(fits),
+        state=states[-1].value,
+        tracked_scans=states.count(State.TRACKING),
         fit=round(fit, 3),
         wall_seconds=round(time.monotonic() - began, 2),
     )

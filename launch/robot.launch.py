@@ -24,7 +24,9 @@ def stack(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     known = shipped.map_file(given["map"]) if given["map"] and not is_true(given["slam"]) else None
     resume = Path(given["resume"]).absolute() if given["resume"] else None
-    mode = Mode(known, save_in=Path(given["output"]).absolute(), resume=resume)
+    mode = Mode(
+        known, save_in=Path(given["output"]).absolute(), resume=resume, memory=shipped.pose_memory()
+    )
     return launch_nodes(describe(shipped.robot_file(given["robot"]), Real(), mode), given)
 
 

@@ -1,5 +1,6 @@
-"""The robots and worlds that come with Gofer, by name."""
+"""Where files are: the robots and worlds that come with Gofer, by name, and its own state."""
 
+import os
 from pathlib import Path
 
 from ament_index_python import get_package_share_directory
@@ -13,6 +14,11 @@ def robot_file(name: str) -> Path:
 
 def map_file(name: str) -> Path:
     return _find(name, "maps", "map")
+
+
+def pose_memory() -> Path:
+    """Where a real robot keeps its last pose on each map."""
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "gofer/poses")
 
 
 def _find(name: str, folder: str, kind: str) -> Path:

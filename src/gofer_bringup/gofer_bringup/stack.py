@@ -59,6 +59,7 @@ class Mode:
     record_in: Path | None = None  # the folder in which to make a bag
     save_in: Path | None = None  # the folder in which the mapper keeps its map and graph
     resume: Path | None = None  # a saved graph for the mapper to go on with
+    memory: Path | None = None  # the folder in which the localizer keeps its last pose
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def describe(
         seed = backend.seed if isinstance(backend, Simulated) else 0
         locating = [
             node("map_server", map=str(mode.map)),
-            node("localizer", start=start, seed=seed),
+            node("localizer", start=start, seed=seed, memory=str(mode.memory or "")),
         ]
     else:
         files = {"folder": str(mode.save_in or ""), "resume": str(mode.resume or "")}

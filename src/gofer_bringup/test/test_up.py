@@ -54,6 +54,7 @@ class Owner:
         self.gofer = subprocess.Popen(
             [sys.executable, "-m", "gofer_bringup", "up", "--robot", path, *words],
             cwd=self.folder,
+            env=os.environ | {"XDG_STATE_HOME": str(self.folder)},
             stderr=self.stack.enter_context(self.log.open("w")),
             stdout=subprocess.DEVNULL,
         )

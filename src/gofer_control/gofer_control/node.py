@@ -18,6 +18,7 @@ from gofer_core.scan import Sweep
 from gofer_msgs.msg import Sweep as SweepMessage
 from gofer_ros import convert, frames, parameters, qos, velocity_topic
 from gofer_ros.action_server import Goal, Server
+from gofer_ros.doubt import Doubt
 from gofer_ros.node import OK, WARN, Node
 from gofer_ros.process import run
 from gofer_ros.tf import Transforms
@@ -50,7 +51,7 @@ class ControllerNode(Node):
         self._odometry: Odometry | None = None
         self._sweep: Sweep | None = None
         self._sighted_at = 0.0
-        self._transforms = Transforms(self)
+        self._transforms, self._doubt = Transforms(self), Doubt(self)
         self._publish_command = velocity_topic.publisher(self, velocity_topic.NAVIGATION, False)
         self._publish_arc = self.publisher(Path, "local_plan")
         self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
@@ -150,6 +151,8 @@ class ControllerNode(Node):
             raise BadInput("no fresh odometry on `odom`")
         if sweep is None or abs(now - sweep.time) > MAX_AGE:
             raise BadInput("no fresh scan on `sweep`")
+        if self._doubt and frame != frames.ODOM:
+            raise BadInput(str(self._doubt))
         odom_from_base = convert.pose_of(odometry.pose.pose)
         pose = self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base
         obstacles = (odom_from_base.inverse() @ sweep.odom_from_base).apply(sweep.hits)

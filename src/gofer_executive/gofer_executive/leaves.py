@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Point, PoseStamped
 from nav2_msgs import action
 from nav2_msgs.srv import ClearEntireCostmap
@@ -13,7 +15,10 @@ from nav_msgs.msg import Path
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
-from gofer_ros import convert
+from gofer_core.pose import Pose
+from gofer_core.scan import Sweep
+from gofer_executive.wander import next_stop
+from gofer_ros import convert, frames
 from gofer_ros.action_client import Call
 from gofer_ros.node import Node
 
@@ -169,6 +174,36 @@ class BackUp(ActionLeaf):
     def goal(self) -> Any:
         target, allowance = Point(x=self._distance), convert.duration(MOVE_ALLOWANCE)
         return action.BackUp.Goal(target=target, speed=self._speed, time_allowance=allowance)
+
+
+class Wander(ActionLeaf):
+    """One straight leg towards new ground, by lidar and odometry alone."""
+
+    server = "follow_path"
+
+    def __init__(self, peers: Peers, latest_sweep: Callable[[], Sweep | None]) -> None:
+        super().__init__(peers)
+        self._latest_sweep = latest_sweep
+        self._radius = peers.node.robot.body.footprint().outer_radius
+        self._visited: list[Pose] = []
+        self._leg: list[Pose] = []
+
+    def initialise(self) -> None:
+        super().initialise()
+        self._leg = []
+        if sweep := self._latest_sweep():
+            visited = np.reshape([pose.position for pose in self._visited], (-1, 2))
+            self._visited.append(sweep.odom_from_base)
+            if stop := next_stop(sweep, self._radius, visited):
+                self._leg = [sweep.odom_from_base, stop]
+
+    def goal(self) -> Any:
+        poses = np.array([tuple(pose) for pose in self._leg])
+        path = convert.path_message(poses, self.peers.node.now, frames.ODOM)
+        return action.FollowPath.Goal(path=path, goal_checker_id="position_goal_checker")
+
+    def update(self) -> Status:
+        return super().update() if self._leg else Status.FAILURE
 
 
 class Wait(Leaf):

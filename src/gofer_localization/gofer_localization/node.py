@@ -1,45 +1,97 @@
-"""The localizer: `map` and `sweep` in; `map -> odom` and `amcl_pose` out."""
+"""The localizer: `map` and `sweep` in; `map -> odom`, `amcl_pose` and its state out."""
 
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseArray, PoseWithCovarianceStamped
+from lifecycle_msgs.msg import State as Lifecycle
+from lifecycle_msgs.srv import GetState
 from nav_msgs.msg import OccupancyGrid
+from std_msgs.msg import String
+from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from gofer_core.errors import BadInput
+from gofer_core.grid import Grid
 from gofer_core.pose import Array, Pose
-from gofer_localization.localizer import Estimate, Localizer, LocalizerSettings
+from gofer_localization import memory
+from gofer_localization.localizer import Localizer, LocalizerSettings, State
 from gofer_msgs.msg import Sweep
-from gofer_ros import convert, frames, parameters, qos
+from gofer_ros import convert, doubt, frames, parameters, qos
 from gofer_ros.node import OK, WARN, Node
 from gofer_ros.process import run
 from gofer_ros.tf import map_from_odom
 
 PARTICLES_SHOWN = 200
+JUMP = 1.0  # metres between two sweeps
+REMEMBER_INTERVAL = 2.0  # seconds
+REMEMBER_AFTER = 0.05  # metres or radians; a standing robot does not wear out its SD card
 
 
 class LocalizerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("localizer", **options)
-        self._settings = parameters.declare(self, LocalizerSettings())
-        self._rng = np.random.default_rng(self.parameter("seed", 0, "of the particles' noise"))
+        self._settings = parameters.declare(self, LocalizerSettings(), self._change_settings)
+        self._seeds = np.random.SeedSequence(self.parameter("seed", 0, "of the particles' noise"))
         start: list[float] = self.parameter("start", [], "x, y and yaw on the map, if known")
+        folder = self.parameter("memory", "", "the folder that keeps the last pose; empty: none")
+        self._memory = Path(folder, *self.get_namespace().split("/")) if folder else None
         self._hint: tuple[Pose, Array | None] | None = (Pose.of(start), None) if start else None
         self._localizer: Localizer | None = None
-        self._estimate: Estimate | None = None
+        self._map_id = ""
+        self._state: State | None = None
+        self._tracked: Pose | None = None  # the last pose that was not in doubt
+        self._remembered: Pose | None = None
+        self._publish_state = self.publisher(String, doubt.TOPIC, qos.LATCHED)
         self._publish_tf = self.publisher(TFMessage, "tf")
         self._publish_pose = self.publisher(PoseWithCovarianceStamped, "amcl_pose", qos.LATCHED)
         self._publish_particles = self.publisher(PoseArray, "particles")
         self.subscribe(OccupancyGrid, "map", qos.LATCHED, self._hear_map)
         self.subscribe(PoseWithCovarianceStamped, "initialpose", qos.RELIABLE, self._hear_hint)
         self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
+        self.serve(Empty, "reinitialize_global_localization", self._forget)
+        self.serve(Empty, "request_nomotion_update", self._insist)
+        self.serve(GetState, "amcl/get_state", self._tell_lifecycle)
         self.every(0.5, self._show_particles)
+        self.every(REMEMBER_INTERVAL, lambda: self._remember(self.in_background))
+
+    def start(self) -> None:
+        self._enter(State.SEARCHING)
+
+    def stop(self) -> None:
+        self._remember(lambda work, done: done(work()))
+
+    def _change_settings(self, settings: LocalizerSettings) -> None:
+        self._settings = settings
+        if self._localizer:
+            self._localizer.settings = settings
 
     def _hear_map(self, message: OccupancyGrid) -> None:
-        self._localizer = Localizer(convert.grid_of(message), self._rng, self._settings)
-        if self._estimate and not self._hint:
-            self._hint = self._estimate.map_from_base, self._estimate.covariance
+        grid = convert.grid_of(message)
+        if (map_id := memory.fingerprint(grid)) != self._map_id:
+            self._map_id, self._localizer = map_id, None
+            self._enter(State.SEARCHING)
+            rng = np.random.default_rng(self._seeds.spawn(1)[0])
+            self.in_background(partial(self._prepare, grid, rng), partial(self._adopt, map_id))
+
+    def _prepare(self, grid: Grid, rng: np.random.Generator) -> Localizer | BadInput:
+        try:
+            return Localizer(grid, rng, self._settings, self.in_background)
+        except BadInput as error:
+            return error
+
+    def _adopt(self, map_id: str, localizer: Localizer | BadInput) -> None:
+        if isinstance(localizer, BadInput):
+            self.report(WARN, f"the map cannot be used: {localizer}")
+        elif map_id == self._map_id:
+            self._localizer = localizer
+            last = self._tracked or (self._memory and memory.recall(self._memory, map_id))
+            self._tracked = self._remembered = None
+            if last and not self._hint:
+                self._hint = last, None
 
     def _hear_hint(self, message: PoseWithCovarianceStamped) -> None:
         if message.header.frame_id.lstrip("/") not in ("", frames.MAP):
@@ -47,33 +99,75 @@ class LocalizerNode(Node):
         pose = message.pose
         self._hint = convert.pose_of(pose.pose), convert.covariance_of(pose.covariance)
 
+    def _forget(self, _: Empty.Request) -> None:
+        self._hint = self._tracked = None
+        if self._localizer:
+            self._localizer.forget()
+        self._enter(State.SEARCHING)
+
+    def _insist(self, _: Empty.Request) -> None:
+        if self._localizer:
+            self._localizer.insist()
+
+    def _tell_lifecycle(self, _: GetState.Request) -> GetState.Response:
+        active = Lifecycle(id=Lifecycle.PRIMARY_STATE_ACTIVE, label="active")
+        return GetState.Response(current_state=active)
+
     def _hear_sweep(self, message: Sweep) -> None:
         if self._localizer is None:
-            self.report(WARN, "waiting for a map")
+            if not (self._map_id or self.is_starting):
+                self.report(WARN, "waiting for a map")
             return
         if self._hint:
             hint, self._hint = self._hint, None
             self._localizer.start_at(*hint)
-        elif self._estimate is None:
-            self.report(WARN, "waiting for the robot's pose on `initialpose`")
-            return
         sweep = convert.sweep_of(message)
-        self._estimate = estimate = self._localizer.update(sweep)
+        estimate = self._localizer.update(sweep)
+        # The state goes first, so that no one acts on a pose that is in doubt. Even a robot that
+        # was found again at once was lost: what was planned from the old pose is void.
+        before = self._tracked if self._state is State.TRACKING else None
+        jumped = before and before.distance_to(estimate.map_from_base) > JUMP
+        self._enter(State.LOST if jumped and estimate.state is State.TRACKING else estimate.state)
+        if estimate.state is State.TRACKING:
+            self._tracked = estimate.map_from_base
         self._publish_tf(map_from_odom(sweep, estimate.map_from_base))
         pose = PoseWithCovarianceStamped(header=convert.header(sweep.time, frames.MAP))
         pose.pose.pose = convert.pose_message(estimate.map_from_base)
         pose.pose.covariance = convert.covariance_message(estimate.covariance)
         self._publish_pose(pose)
-        self.report(OK, "tracking")
+
+    def _enter(self, state: State) -> None:
+        if state is not self._state:
+            self._state = state
+            self._publish_state(String(data=state.value))
+            self.report(WARN if state is State.LOST else OK, state.value)
+
+    def _remember(
+        self, carry_out: Callable[[Callable[[], str], Callable[[str], None]], None]
+    ) -> None:
+        folder, map_id, pose = self._memory, self._map_id, self._tracked
+        if not (folder and pose and self._state is State.TRACKING):
+            return
+        if self._remembered and max(map(abs, self._remembered.inverse() @ pose)) < REMEMBER_AFTER:
+            return
+        self._remembered = pose
+
+        def write() -> str:
+            try:
+                memory.remember(folder, map_id, pose)
+            except BadInput as error:
+                return str(error)
+            return ""
+
+        carry_out(write, lambda trouble: self.complain("memory", trouble) if trouble else None)
 
     def _show_particles(self) -> None:
         if self._localizer and self.is_watched("particles"):
             particles = self._localizer.particles
             shown = particles[:: max(1, len(particles) // PARTICLES_SHOWN)]
             poses = [convert.pose_message(Pose.of(particle)) for particle in shown]
-            self._publish_particles(
-                PoseArray(header=convert.header(self.now, frames.MAP), poses=poses)
-            )
+            header = convert.header(self.now, frames.MAP)
+            self._publish_particles(PoseArray(header=header, poses=poses))
 
 
 def main() -> None:

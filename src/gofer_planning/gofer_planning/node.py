@@ -15,6 +15,7 @@ from gofer_planning.failures import PlanningFailed
 from gofer_planning.route import Route, sparse
 from gofer_ros import convert, frames, parameters, qos
 from gofer_ros.action_server import Goal, Server
+from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
 from gofer_ros.process import run
 from gofer_ros.tf import NoTransform, Transforms
@@ -30,6 +31,7 @@ class PlannerNode(Node):
         self._costmap = Costmap(self.robot.body.footprint(), settings)
         self._route = Route()
         self._transforms = Transforms(self)
+        self._doubt = Doubt(self, self._costmap.clear)  # what was just marked may be anywhere
         self._publish_plan = self.publisher(Path, "plan")
         self._publish_costs = self.publisher(OccupancyGrid, COSTMAP, qos.LATCHED)
         self.subscribe(OccupancyGrid, "map", qos.LATCHED, self._hear_map)
@@ -47,7 +49,8 @@ class PlannerNode(Node):
         except NoTransform:
             return
         sweep = convert.sweep_of(message)
-        self._costmap.observe(sweep, map_from_odom @ sweep.odom_from_base)
+        if not self._doubt:
+            self._costmap.observe(sweep, map_from_odom @ sweep.odom_from_base)
 
     def _clear(self, _: ClearEntireCostmap.Request) -> None:
         self._costmap.clear()

@@ -40,7 +40,8 @@ class Node(rclpy.node.Node):
 
     def __init__(self, name: str, lockstep: Ledger | None = None, **options: Any) -> None:
         if lockstep:
-            options["parameter_overrides"] = [Parameter("use_sim_time", value=False)]
+            own_clock = Parameter("use_sim_time", value=False)
+            options["parameter_overrides"] = [*options.get("parameter_overrides", ()), own_clock]
         super().__init__(name, **options)
         self.role = name  # whatever it is renamed to
         self.ledger = lockstep or Ledger()

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Pose, Velocity
 from gofer_core.pose_history import PoseHistory
 from gofer_core.robot import Robot
@@ -45,6 +46,14 @@ class Chassis:
     def command(self, left: float, right: float) -> None:
         """Ask for wheel speeds in rad/s."""
         self._commands.append((self.time + self._flaws.command_delay, (left, right)))
+
+    def carry_to(self, place: Pose) -> None:
+        """A kidnap: neither the wheels nor the gyro notice."""
+        if self._world.touches(self._footprint, place):
+            raise BadInput("the robot cannot be put down there")
+        self.world_from_base = place
+        self.history.add(self.history.span[0], place)
+        self.history.add(self.time, place)
 
     def encoder_counts(self) -> tuple[int, int]:
         scale = self._robot.wheels.ticks_per_turn / math.tau

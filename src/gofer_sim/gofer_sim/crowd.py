@@ -43,9 +43,9 @@ class Crowd:
         self._headings += _WHIM * math.sqrt(seconds) * self._rng.normal(size=count)
         options = self._headings[:, None] + _SWERVES
         ahead = self.places[:, None, None] + _unit(options)[:, :, None] * _LOOK[:, None]
-        open_ways = self._is_open(ahead, robot)
-        liked = options[everyone, open_ways.all(axis=2).argmax(axis=1)]
-        liked = np.where(open_ways.all(axis=2).any(axis=1), liked, self._headings + 1.0)
+        open_ways = np.asarray(self._is_open(ahead, robot).all(axis=2))
+        liked = options[everyone, open_ways.argmax(axis=1)]
+        liked = np.where(open_ways.any(axis=1), liked, self._headings + 1.0)
         most = _TURN_RATE * seconds
         self._headings += np.clip(wrap(liked - self._headings), -most, most)
         after = self.places + _unit(self._headings) * (self._paces * seconds)[:, None]

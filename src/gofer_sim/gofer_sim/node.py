@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from typing import Any
 
+from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rosgraph_msgs.msg import Clock as ClockMessage
 from sensor_msgs.msg import Imu, JointState, LaserScan
@@ -40,6 +41,7 @@ class SimulatorNode(Node):
         self._publish_scan = self.publisher(LaserScan, "scan")
         self._publish_truth = self.publisher(Truth, "sim/truth")
         self.subscribe(WheelSpeeds, "wheel_speeds", qos.RELIABLE, self._hear_speeds)
+        self.subscribe(PoseStamped, "sim/kidnap", qos.RELIABLE, self._hear_kidnap)
 
     def start(self) -> None:
         self._tell_truth()
@@ -69,6 +71,9 @@ class SimulatorNode(Node):
         if not math.isfinite(message.left + message.right):
             raise BadInput("wheel speeds must be finite")
         self.simulation.chassis.command(message.left, message.right)
+
+    def _hear_kidnap(self, message: PoseStamped) -> None:
+        self.simulation.chassis.carry_to(convert.pose_of(message.pose))
 
     def _joints(self, readings: Readings) -> JointState:
         step = math.tau / self.robot.wheels.ticks_per_turn

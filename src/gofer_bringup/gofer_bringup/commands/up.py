@@ -45,7 +45,7 @@ def run(given: Namespace) -> Result:
     if not known:
         prepare_folder(folder)
         progress.say(f"The map is saved in {given.output} twice a minute, and at the end.")
-    mode = Mode(known, start, arguments.record_in(given), folder, resume)
+    mode = Mode(known, start, arguments.record_in(given), folder, resume, shipped.pose_memory())
     nodes = describe(shipped.robot_file(given.robot), Real(), mode, watch=[SUPERVISOR])
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
     signal.signal(signal.SIGHUP, signal.default_int_handler)

@@ -1,0 +1,42 @@
+"""Where the robot last was on each map, kept across restarts. It is only ever a hint."""
+
+import hashlib
+import json
+import logging
+from pathlib import Path
+from typing import Literal
+
+from gofer_core.errors import BadInput
+from gofer_core.files import read_text, write_whole
+from gofer_core.grid import Grid
+from gofer_core.pose import Pose
+from gofer_core.settings import Settings, checked
+
+_log = logging.getLogger(__name__)
+
+
+class _Stored(Settings):
+    version: Literal[1]
+    pose: tuple[float, float, float]
+
+
+def fingerprint(grid: Grid) -> str:
+    place = [round(value, 4) + 0.0 for value in (*grid.origin, grid.resolution)]
+    digest = hashlib.sha256(repr((grid.cells.shape, place)).encode())
+    digest.update(grid.cells.tobytes())
+    return digest.hexdigest()[:16]
+
+
+def remember(folder: Path, map_id: str, map_from_base: Pose) -> None:
+    stored = {"version": 1, "pose": [float(value) for value in map_from_base]}
+    write_whole(folder / f"{map_id}.json", json.dumps(stored) + "\n")
+
+
+def recall(folder: Path, map_id: str) -> Pose | None:
+    path = folder / f"{map_id}.json"
+    try:
+        if path.exists():
+            return Pose(*checked(_Stored, json.loads(read_text(path, 1000)), path).pose)
+    except (BadInput, ValueError, OSError, RecursionError):
+        _log.warning(f"{path}: the last pose cannot be read; searching the map instead")
+    return None

@@ -19,7 +19,7 @@ _AS_GOOD = 0.95  # of the best score: a place that was crowded out with this may
 _PLAUSIBLE = 0.15  # more misfit than the best place has
 _COARSE = np.diag([0.1, 0.1, 0.05]) ** 2  # the covariance of what the coarse search finds
 _HINT_REACH = (0.4, 1.5), (0.25, 0.8)  # metres and radians around a hint: at least, at most
-_NO_BETTER = 0.03  # misfit; along a corridor, the hint itself stands
+_NO_BETTER = 0.04  # misfit; along a corridor, the hint itself stands
 
 
 @dataclass(frozen=True)

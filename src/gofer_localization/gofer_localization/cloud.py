@@ -27,7 +27,10 @@ class Cloud:
         self._weigh(site, sweep, self.mean @ step, settings)
         self.mean, self.covariance = strongest_cluster(self.particles, self._weights)
         count = len(self._weights)
-        if count > settings.particles or np.square(self._weights).sum() * count > 1 / _RESAMPLE_BELOW:
+        if (
+            count > settings.particles
+            or np.square(self._weights).sum() * count > 1 / _RESAMPLE_BELOW
+        ):
             self._resample(wanted)
 
     def _move(self, step: Pose, settings: LocalizerSettings) -> int:
@@ -46,9 +49,9 @@ class Cloud:
     def _weigh(self, site: Site, sweep: Sweep, expected: Pose, settings: LocalizerSettings) -> None:
         scores = site.log_likelihoods(self.particles, sweep, expected, settings)
         weights = self._weights * np.exp(scores - scores.max())
-        possible = weights * site.has_room_for(self.particles)
-        if possible.any():  # else the robot stands where the map has furniture, or is lost
-            weights = possible
+        clear = site.has_room_for(self.particles)
+        if clear[weights.argmax()]:  # else the robot stands where the map has furniture
+            weights *= clear
         self._weights = weights / weights.sum()
 
     def _resample(self, count: int) -> None:

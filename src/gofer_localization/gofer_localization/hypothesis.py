@@ -16,6 +16,10 @@ _MOVED = 0.03  # metres or radians; until then a scan is the same evidence over 
 _SAME = 0.3  # metres and radians within which two hypotheses are one
 _STRAIN_GAIN = 0.4  # a sweep: one bad sweep is forgiven, three are not
 
+# Blur is how loosely the explained returns sit on their walls, from 0 to 1. The matcher's
+# covariance is honest at this much; a noisier lidar, a bent sweep or a rough map widens it.
+_USUAL_BLUR = 0.22
+
 
 def size_of(step: Pose) -> float:
     """Metres or radians, whichever is more."""
@@ -29,6 +33,7 @@ class Hypothesis:
         self.misfit: float | None = None  # of the last sweep; None if that saw too little
         self.strain = math.inf  # the misfit of the last few sweeps
         self.handicap = 0.0  # the evidence against it, beside the best hypothesis
+        self.fit = 0.0  # the share of returns that the map explains
         self.depth = 0.0  # of the returns behind the walls' faces
         self._odom_from_cloud, self._weighed = odom_from_base, False
 
@@ -39,7 +44,10 @@ class Hypothesis:
             self._odom_from_cloud, self._weighed, step = sweep.odom_from_base, True, Pose()
         prior: Array = self.cloud.covariance + LEAST_COVARIANCE
         found = site.match(sweep, self.cloud.mean @ step, prior)
-        self.pose, self.covariance, self.depth = found.map_from_base, found.covariance, found.depth
+        self.pose, self.depth = found.map_from_base, found.depth
+        self.fit = site.fit(sweep, self.pose)
+        blur = 1 - found.score / self.fit if self.fit else _USUAL_BLUR
+        self.covariance = found.covariance * min(max(blur / _USUAL_BLUR, 0.8), 3.0) ** 2
         self.misfit = site.misfit(sweep, self.pose)
         if self.misfit is not None:
             before = self.misfit if math.isinf(self.strain) else self.strain

@@ -31,6 +31,7 @@ _FOUND_COVARIANCE = np.diag([0.04, 0.04, 0.02]) ** 2
 _SUSPECT = 0.17  # above this, the map is searched for a better place
 _GOOD = 0.25  # below this, a pose may be believed
 _LOST = 0.45
+_JOLT = 0.06  # a rise from one sweep to the next that odometry may be to blame for
 _CHANCE = 0.02  # a difference between two hypotheses that says nothing
 
 # Handicaps: misfit beyond the best hypothesis's, summed over views.
@@ -39,6 +40,7 @@ _HEAD_START = 0.2  # of a pose that was tracked, so that a mere look-alike does 
 
 # Motion, in metres or radians.
 _NEW_VIEW = 0.5
+_NEARBY = 1.0  # a place this near to the tracked pose is its correction, not its rival
 _SEARCH_AFTER, _CHECK_AFTER = 0.5, 2.0  # between searches when not tracking, and when suspicious
 _TRUST_LASTS = 3.0  # out of tracking
 _BLIND_FOR = 1.0  # until it is lost
@@ -78,6 +80,7 @@ class Localizer:
         self._coasting = Coasting()
         self._odom_from_base: Pose | None = None
         self._guess = self._site.somewhere
+        self._hint: tuple[Pose, Array] | None = None
         self._insisted, self._blind_for = False, 0.0
         self._searching, self._era = False, 0  # a search from an earlier era is void
         self.forget()
@@ -100,7 +103,7 @@ class Localizer:
         """Drop every belief, and search the whole map at the next sweep."""
         self._hypotheses: list[Hypothesis] = []  # best first
         self._trusted: Hypothesis | None = None  # the one that was tracked
-        self._hint: tuple[Pose, Array] | None = None
+        self._hint = None
         self._found: Candidates | None = None
         self._state, self._was_found = State.SEARCHING, False
         self._complete = False  # no place that fits is missing from the hypotheses
@@ -122,19 +125,34 @@ class Localizer:
         self._admit_found(sweep)
         self._decide(moved)
         self._insisted = False
-        return self._estimate(sweep)
+        return self._estimate()
 
     def _follow(self, sweep: Sweep) -> float:
         """Carry every hypothesis to this sweep. Gives the size of the step."""
         step = (self._odom_from_base or sweep.odom_from_base).inverse() @ sweep.odom_from_base
-        coasted = self._coasting.correction(self._site.surfaces, sweep, self._guess)
-        if coasted and self._hypotheses:
-            self._hypotheses[0].restart(self._cloud(coasted, _START_COVARIANCE), sweep.odom_from_base)
+        strain = self._hypotheses[0].strain if self._hypotheses else math.inf
         for each in self._hypotheses:
             each.follow(self._site, sweep, self.settings, self._insisted)
+        self._mend(sweep, strain)
         self._odom_from_base, self._guess = sweep.odom_from_base, self._guess @ step
         self._since_search += size_of(step)
         return size_of(step)
+
+    def _mend(self, sweep: Sweep, strain: float) -> None:
+        """A sudden misfit is mostly odometry's doing: a blackout, a slip or a late reading."""
+        best = self._hypotheses[0] if self._hypotheses else None
+        misfit, tolerable = best and best.misfit, min(strain + _JOLT, _GOOD)
+        if not best or not misfit or misfit < min(strain + _JOLT / 2, _GOOD):
+            self._coasting.guesses(sweep)  # it has to see every sweep
+            return
+        pose = self._coasting.correction(self._site.surfaces, sweep, self._guess)
+        if pose is None and misfit > tolerable:
+            close = candidates.near(self._site, sweep, best.pose, _START_COVARIANCE)
+            pose = close if close and (self._site.misfit(sweep, close) or 0) < tolerable else None
+        if pose:
+            best.restart(self._cloud(pose, _FOUND_COVARIANCE), sweep.odom_from_base)
+            best.strain = strain
+            best.follow(self._site, sweep, self.settings, insist=True)
 
     def _try_hint(self, sweep: Sweep) -> None:
         """A hint that fits, and no worse than the belief, replaces it. Any other is a rival."""
@@ -157,7 +175,12 @@ class Localizer:
 
     def _compare(self, views: float) -> None:
         """Handicap each hypothesis by how much worse it fits, and drop those that are ruled out."""
-        misfits = [each.misfit or 0.0 for each in self._hypotheses]
+        if any(each.strain < _GOOD for each in self._hypotheses):
+            self._hypotheses = [each for each in self._hypotheses if each.strain < _LOST]
+        misfits = [  # one bad sweep does not unseat the pose that was tracked
+            min(each.misfit or 0.0, each.strain if each is self._trusted else 1.0)
+            for each in self._hypotheses
+        ]
         for each, misfit in zip(self._hypotheses, misfits, strict=True):
             each.handicap += views * max(misfit - min(misfits) - _CHANCE, 0.0)
         ranked = sorted(self._hypotheses, key=lambda each: each.handicap)
@@ -169,6 +192,7 @@ class Localizer:
                 self._trusted = twin
             elif not twin and each.handicap < _RULED_OUT:
                 self._hypotheses.append(each)
+        self._hypotheses.sort(key=lambda each: each is not self._trusted)
         if len(self._hypotheses) > MOST_CANDIDATES:
             self._hypotheses, self._complete = self._hypotheses[:MOST_CANDIDATES], False
         if self._trusted not in self._hypotheses:
@@ -202,7 +226,8 @@ class Localizer:
         for misfit, pose in found.poses:
             if not self._trusted or misfit < _GOOD:
                 rival = self._begin(pose, _FOUND_COVARIANCE, found.sweep, sweep)
-                rival.handicap = _HEAD_START if self._trusted else 0.0
+                if self._trusted and size_of(self._trusted.pose.inverse() @ rival.pose) > _NEARBY:
+                    rival.handicap = _HEAD_START
                 self._hypotheses.append(rival)
         self._complete = found.complete
         self._compare(1.0)
@@ -213,7 +238,7 @@ class Localizer:
         tracked = best is self._trusted and self._state is State.TRACKING
         if not best or best.strain >= (_LOST if tracked else _GOOD) or self._blind_for > _BLIND_FOR:
             self._state = State.LOST if self._was_found else State.SEARCHING
-        elif len(self._hypotheses) == 1 and (self._trusted or self._complete):
+        elif len(self._hypotheses) == 1 and (tracked or self._is_proven(best)):
             self._state, self._trusted, self._was_found = State.TRACKING, best, True
             self._site.learn_depth(best.depth)
         else:
@@ -223,19 +248,26 @@ class Localizer:
         if self._since_tracking > _TRUST_LASTS and self._trusted:
             self._trusted, self._complete = None, False
 
-    def _estimate(self, sweep: Sweep) -> Estimate:
+    def _is_proven(self, only: Hypothesis) -> bool:
+        """A hint that fits only passably waits for the search that it has set off."""
+        if only is self._trusted:
+            return not (self._searching and only.strain > _SUSPECT)
+        return self._complete
+
+    def _estimate(self) -> Estimate:
         """Out of tracking, the covariance spans the rivals, or the map if nothing fits."""
         covariance = np.diag([self._site.extent, self._site.extent, math.tau]) ** 2 / 12
+        fit = 0.0
         if self._hypotheses:
             best, *rivals = self._hypotheses
-            self._guess = best.pose
+            self._guess, fit = best.pose, best.fit
             if self._state is State.TRACKING:
                 covariance = best.covariance
             elif self._state is State.AMBIGUOUS and rivals:
                 offsets = np.array([each.pose.as_array() for each in rivals]) - best.pose.as_array()
                 offsets[:, 2] = wrap(offsets[:, 2])
                 covariance = best.covariance + offsets.T @ offsets / len(self._hypotheses)
-        return Estimate(self._guess, covariance, self._site.fit(sweep, self._guess), self._state)
+        return Estimate(self._guess, covariance, fit, self._state)
 
     def _begin(self, pose: Pose, covariance: Array, then: Sweep, now: Sweep) -> Hypothesis:
         """The hypothesis that the base was at `pose` for one sweep, carried to another."""

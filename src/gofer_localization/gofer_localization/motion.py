@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gofer_core.kernels import Floats1, Floats2, kernel
 from gofer_core.pose import Array, Pose
 
 _SIDEWAYS = 0.5  # wheels slip less across than along
@@ -26,14 +27,25 @@ def sample_motion(
     distance, turn = math.hypot(step.x, step.y), abs(step.yaw)
     along = translation_noise * (distance + _SHIFT_FROM_TURN * turn)
     around = rotation_noise * (turn + _TURN_FROM_SHIFT * distance)
-    luck = rng.random(len(particles))
-    noise = rng.standard_normal((3, len(particles))) * np.where(luck < _SLIP_SHARE, _SLIP_FACTOR, 1)
-    sense = np.where(luck > 1 - _REVERSED_SHARE, -1.0, 1.0)
-    forward = sense * step.x + along * noise[0]
-    left = sense * step.y + _SIDEWAYS * along * noise[1]
+    spread = np.array([along, _SIDEWAYS * along, around])
+    luck, noise = rng.random(len(particles)), rng.standard_normal((len(particles), 3))
+    return _moved(particles, step.as_array(), spread, luck, noise)
 
-    x, y, yaw = particles.T
-    cos, sin = np.cos(yaw), np.sin(yaw)
-    yaw = yaw + step.yaw + around * noise[2]
-    yaw -= math.tau * np.rint(yaw / math.tau)
-    return np.column_stack([x + cos * forward - sin * left, y + sin * forward + cos * left, yaw])
+
+@kernel
+def _moved(
+    particles: Floats2, step: Floats1, spread: Floats1, luck: Floats1, noise: Floats2
+) -> Floats2:
+    moved = np.empty_like(particles)
+    for i in range(len(particles)):
+        slip = _SLIP_FACTOR if luck[i] < _SLIP_SHARE else 1.0
+        sense = -1.0 if luck[i] > 1 - _REVERSED_SHARE else 1.0
+        forward = sense * step[0] + slip * spread[0] * noise[i, 0]
+        left = sense * step[1] + slip * spread[1] * noise[i, 1]
+        heading = np.float32(particles[i, 2])  # ample for one step, and twice as fast
+        cos, sin = math.cos(heading), math.sin(heading)
+        yaw = particles[i, 2] + step[2] + slip * spread[2] * noise[i, 2]
+        moved[i, 0] = particles[i, 0] + cos * forward - sin * left
+        moved[i, 1] = particles[i, 1] + sin * forward + cos * left
+        moved[i, 2] = yaw - math.tau * np.rint(yaw / math.tau)
+    return moved

@@ -9,7 +9,7 @@ from gofer_core.kernels import Floats1, Floats2, Ints1, kernel
 from gofer_core.pose import Array, Pose
 
 _CLUSTER_RADIUS = 0.5  # metres, and radians
-_KLD_BIN = 0.07  # metres, and radians
+_KLD_BIN = 0.12  # metres, and radians
 _KLD_ERROR, _KLD_QUANTILE = 0.05, 2.33  # the divergence that is not exceeded, 99 times in 100
 
 
@@ -70,7 +70,11 @@ def _bins(particles: Floats2, size: float) -> Ints1:
 def _moments_near(centre: Floats1, particles: Floats2, weights: Floats1) -> tuple[Array, Array]:
     total = x = y = a = xx = xy = xa = yy = ya = aa = 0.0
     for i in range(len(particles)):
-        dx, dy, da = particles[i, 0] - centre[0], particles[i, 1] - centre[1], particles[i, 2] - centre[2]
+        dx, dy, da = (
+            particles[i, 0] - centre[0],
+            particles[i, 1] - centre[1],
+            particles[i, 2] - centre[2],
+        )
         if abs(da) > math.pi:
             da -= math.tau * np.rint(da / math.tau)
         if dx * dx + dy * dy + da * da <= _CLUSTER_RADIUS**2:

@@ -62,7 +62,10 @@ def _room_at(room: Bytes2, poses: Floats2) -> Floats1:
 
 @kernel
 def _trace(room: Bytes2, poses: Floats2, sensor: Floats1, hits: Floats2, beyond: float) -> Floats2:
-    """Leap by the room around, all in cells. Off the map nothing stops a beam."""
+    """Leap by the room around, all in cells.
+
+    Nothing stops a beam off the map, and nor does a solid that it starts in: that must be gone.
+    """
     height, width = room.shape
     ranges = np.empty((len(poses), len(hits)))
     for i in range(len(poses)):
@@ -73,14 +76,15 @@ def _trace(room: Bytes2, poses: Floats2, sensor: Floats1, hits: Floats2, beyond:
             ahead, left = hits[j, 0] - sensor[0], hits[j, 1] - sensor[1]
             length = math.sqrt(ahead * ahead + left * left)
             dx, dy = (cos * ahead - sin * left) / length, (sin * ahead + cos * left) / length
-            gone, end = 0.0, length + beyond
+            gone, end, outside = 0.0, length + beyond, False
             while gone < end:
                 column, row = x + gone * dx, y + gone * dy
                 free = 255.0
                 if 0 <= column < width and 0 <= row < height:
                     free = float(room[int(row), int(column)])
-                if free == 0:
+                if free == 0 and outside:
                     break
+                outside = free > 0
                 gone += max(free - 1.0, 0.7)
             ranges[i, j] = min(gone, end)
     return ranges

@@ -30,6 +30,7 @@ class LikelihoodField:
         np.minimum(steps, _FAR * _STEP / grid.resolution, out=steps)
         steps *= grid.resolution / _STEP
         self._steps = np.rint(steps, out=steps).astype(np.uint8)
+        self._steps[[0, -1]] = self._steps[:, [0, -1]] = _FAR  # stands for all beyond
         self._resolution = grid.resolution
         corner = -_MARGIN * grid.resolution
         self._field_from_map = (grid.origin @ Pose(corner, corner)).inverse().as_array()
@@ -41,9 +42,8 @@ class LikelihoodField:
 
     def distances(self, points: Array) -> Array:
         """From each of these map points to the nearest wall, in metres, up to about 1.3."""
-        poses = np.zeros((len(points), 3))
-        poses[:, :2] = points
-        return self._sum(self._metres, poses, np.zeros((1, 2)))
+        cells = Pose.of(self._field_from_map).apply(points) / self._resolution
+        return _STEP * _steps_at(self._steps, np.ascontiguousarray(cells))
 
     def log_likelihoods(self, poses: Array, points: Array) -> Array:
         """For each row (x, y, yaw) of `poses`, the sum over `points`, given in the base frame."""
@@ -61,6 +61,15 @@ class LikelihoodField:
 
 
 @kernel
+def _steps_at(steps: Bytes2, cells: Floats2) -> Floats1:
+    found = np.full(len(cells), float(_FAR))
+    for i in range(len(cells)):
+        if 0 <= cells[i, 0] < steps.shape[1] and 0 <= cells[i, 1] < steps.shape[0]:
+            found[i] = steps[int(cells[i, 1]), int(cells[i, 0])]
+    return found
+
+
+@kernel
 def _sum_at(
     steps: Bytes2,
     values: Floats1,
@@ -69,21 +78,33 @@ def _sum_at(
     poses: Floats2,
     points: Floats2,
 ) -> Floats1:
-    """For each pose, the sum of `values[steps]` under its points. Off the field counts as far."""
-    height, width = steps.shape
+    """For each pose, the sum of `values[steps]` under its points. The rim of `steps` must be far.
+
+    The cells are found in a loop of their own, in single precision, so that the CPU does eight at
+    a time.
+    """
+    single, index = np.float32, np.uint32
+    flat, width = steps.reshape(-1), np.int32(steps.shape[1])
+    zero, right, top = single(0), single(steps.shape[1] - 1), single(steps.shape[0] - 1)
+    ahead, left = (
+        (points[:, 0] / resolution).astype(single),
+        (points[:, 1] / resolution).astype(single),
+    )
     shift_x, shift_y, turn = field_from_map
     turn_cos, turn_sin = math.cos(turn), math.sin(turn)
-    sums = np.empty(len(poses))
+    sums, cells = np.empty(len(poses)), np.empty(len(points), index)
     for i in range(len(poses)):
-        x = (shift_x + turn_cos * poses[i, 0] - turn_sin * poses[i, 1]) / resolution
-        y = (shift_y + turn_sin * poses[i, 0] + turn_cos * poses[i, 1]) / resolution
-        cos = math.cos(poses[i, 2] + turn) / resolution
-        sin = math.sin(poses[i, 2] + turn) / resolution
+        x = single((shift_x + turn_cos * poses[i, 0] - turn_sin * poses[i, 1]) / resolution)
+        y = single((shift_y + turn_sin * poses[i, 0] + turn_cos * poses[i, 1]) / resolution)
+        yaw = single(poses[i, 2] + turn)
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        for j in range(len(cells)):
+            column, row = x + cos * ahead[j] - sin * left[j], y + sin * ahead[j] + cos * left[j]
+            column, row = column if column > zero else zero, row if row > zero else zero
+            column, row = column if column < right else right, row if row < top else top
+            cells[j] = np.int32(row) * width + np.int32(column)
         total = 0.0
-        for j in range(len(points)):
-            column = x + cos * points[j, 0] - sin * points[j, 1]
-            row = y + sin * points[j, 0] + cos * points[j, 1]
-            inside = 0 <= column < width and 0 <= row < height
-            total += values[steps[int(row), int(column)] if inside else _FAR]
+        for j in range(len(cells)):
+            total += values[flat[cells[j]]]
         sums[i] = total
     return sums

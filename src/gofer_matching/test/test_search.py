@@ -54,3 +54,21 @@ def test_a_symmetric_room_has_a_rival(room):
     rival = search.best(points, search.everywhere, 0.9 * found.score, found.map_from_base)
     turn = (found.map_from_base.inverse() @ rival.map_from_base).yaw
     assert abs(turn) == pytest.approx(math.pi, abs=0.05)
+
+
+def test_all_places_that_look_alike_are_found_and_none_off_the_floor():
+    cells = np.full((70, 100), -1, np.int8)
+    cells[10:51, 10:81] = 100
+    cells[11:50, 11:80] = 0
+    grid, truth = Grid(cells, 0.1), Pose(2.5, 2, 0.4)
+    points = truth.inverse().apply(grid.centres(grid.occupied())[::3])
+    places = sorted(
+        tuple(each.map_from_base) for each in Search(grid).places(points, 0.4, 0.85, 20)
+    )
+    assert np.array(places) == pytest.approx(
+        np.array([(2.5, 2, 0.4), (6.6, 4.1, 0.4 - np.pi)]), abs=0.11
+    )
+    cells[11:50, 11:40] = -1
+    assert [each.map_from_base.x > 6 for each in Search(grid).places(points, 0.4, 0.85, 20)] == [
+        True
+    ]

@@ -3,4 +3,6 @@
 BENCHMARKS = {
     "optimize": "solving pose graphs, against GTSAM",
     "matching": "placing one scan on the map, against slam_toolbox's matcher",
+    "localization": "the particle filter, against vectorised NumPy; and the global search",
+    "crowded": "localization among people and moved furniture, against the truth",
 }

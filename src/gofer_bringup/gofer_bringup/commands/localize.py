@@ -53,7 +53,10 @@ def run(given: Namespace) -> Result:
     title = "Localized" if success else "Not localized"
     caption = f"{len(fits):,} scans; the map explains {fit:.0%} of their returns"
     found = states.index(State.TRACKING) if State.TRACKING in states else 0
-    places = [("found" if found else "start", trajectory.poses[found]), ("end", trajectory.poses[-1])]
+    places = [
+        ("found" if found else "start", trajectory.poses[found]),
+        ("end", trajectory.poses[-1]),
+    ]
     trajectory.save(given.output / "trajectory.tum")
     panel = Panel(grid, title, caption, [trajectory.positions()[found:]], places, line_width=1.0)
     save_overview(given.output / "overview.png", panel)

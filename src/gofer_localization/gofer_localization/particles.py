@@ -28,11 +28,12 @@ def enough_for(particles: Array) -> int:
 
 def strongest_cluster(particles: Array, weights: Array) -> tuple[Pose, Array]:
     """The mean and covariance of the heaviest group. The mean of all may lie between two rooms."""
-    members = _bins(particles, _CLUSTER_RADIUS)
-    heaviest = members == np.bincount(members, weights).argmax()
-    mean = particles[(weights * heaviest).argmax()]
+    mean = particles[_champion(_bins(particles, _CLUSTER_RADIUS), weights)]
     for _ in range(3):  # mean shift, which undoes the arbitrary borders of the bins
-        mean, covariance = _moments_near(mean, particles, weights)
+        last = mean
+        mean, covariance = _moments_near(last, particles, weights)
+        if math.dist(last.tolist(), mean.tolist()) < _CLUSTER_RADIUS / 20:
+            break
     return Pose() @ Pose.of(mean), covariance
 
 
@@ -64,6 +65,16 @@ def _bins(particles: Floats2, size: float) -> Ints1:
             keys[slot], numbers[slot], used = key, used, used + 1
         members[i] = numbers[slot]
     return members
+
+
+@kernel
+def _champion(members: Ints1, weights: Floats1) -> int:
+    """The heaviest particle of the heaviest bin."""
+    heaviest, champion, most = np.bincount(members, weights).argmax(), 0, -1.0
+    for i in range(len(members)):
+        if members[i] == heaviest and weights[i] > most:
+            champion, most = i, weights[i]
+    return champion
 
 
 @kernel

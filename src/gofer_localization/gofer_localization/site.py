@@ -84,20 +84,20 @@ class Site:
             return None
         ranges = np.hypot(*(points - sweep.sensor).T)
         near = _EXPLAINED + self._cell / 2 + _BEND * ranges
-        on_wall = self._field.distances(pose.apply(points)) <= near
+        on_wall = self._field.distances(pose, points) <= near
         stopped = self._obstacles.ranges(pose.as_array()[None], sweep.sensor, points)[0]
         through = stopped < ranges - _THROUGH
         return float(_OBJECTIONS[on_wall.astype(int), through.astype(int)].mean())
 
     def _without_strays(self, hits: Array, pose: Pose) -> Array:
-        apart = self._field.distances(pose.apply(hits))
+        apart = self._field.distances(pose, hits)
         strays = apart > _STRAY + _STRAY_SLOPE * np.hypot(*hits.T)
-        return hits[~strays] if 0 < strays.sum() <= _MOST_STRAYS * len(hits) else hits
+        return hits[~strays] if 0 < np.count_nonzero(strays) <= _MOST_STRAYS * len(hits) else hits
 
 
 def evenly(points: Array, most: int) -> Array:
     count = min(len(points), most)
-    return points[np.arange(count) * len(points) // max(count, 1)]
+    return points.take(np.arange(count) * len(points) // max(count, 1), axis=0)
 
 
 def spaced(hits: Array) -> Array:

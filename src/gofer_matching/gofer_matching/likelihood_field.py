@@ -12,6 +12,7 @@ from gofer_core.pose import Array, Pose
 _STEP = 0.005  # metres; distances are kept as bytes, so a large map stays in the CPU's cache
 _FAR = 255  # steps
 _MARGIN = 8  # cells around the map, so that a wall at its edge has two sides
+_LANES = 32  # points that the compiled loop takes in one round; a remainder would go one by one
 _UNEXPLAINED = 0.05  # likelihood of a return far from any wall, as a share of one on a wall
 
 
@@ -35,37 +36,40 @@ class LikelihoodField:
         corner = -_MARGIN * grid.resolution
         self._field_from_map = (grid.origin @ Pose(corner, corner)).inverse().as_array()
         self._metres = _STEP * np.arange(_FAR + 1, dtype=float)
+        self._spread = math.nan
         self.set_spread(spread)
 
     def set_spread(self, spread: float) -> None:
-        self._log_likelihood = np.log(np.exp(-0.5 * (self._metres / spread) ** 2) + _UNEXPLAINED)
+        if spread != self._spread:
+            on_wall = np.exp(-0.5 * (self._metres / spread) ** 2)
+            self._spread, self._log_likelihood = spread, np.log(on_wall + _UNEXPLAINED)
 
-    def distances(self, points: Array) -> Array:
-        """From each of these map points to the nearest wall, in metres, up to about 1.3."""
-        cells = Pose.of(self._field_from_map).apply(points) / self._resolution
-        return _STEP * _steps_at(self._steps, np.ascontiguousarray(cells))
+    def distances(self, map_from_base: Pose, points: Array) -> Array:
+        """From each of `points` to the nearest wall, in metres, up to about 1.3."""
+        pose = (Pose(*self._field_from_map.tolist()) @ map_from_base).as_array()
+        return _metres_at(self._steps, pose, self._resolution, np.ascontiguousarray(points, float))
 
     def log_likelihoods(self, poses: Array, points: Array) -> Array:
         """For each row (x, y, yaw) of `poses`, the sum over `points`, given in the base frame."""
-        return self._sum(self._log_likelihood, poses, points)
+        poses, points = np.ascontiguousarray(poses, float), np.ascontiguousarray(points, float)
+        values = self._log_likelihood
+        return _sum_at(self._steps, values, self._field_from_map, self._resolution, poses, points)
 
     def share_within(self, metres: float, map_from_base: Pose, points: Array) -> float:
         """The share of `points` that lie this near to a wall; 0 if there are none."""
-        near = (self._metres <= metres).astype(float)
-        count = self._sum(near, map_from_base.as_array()[None], points)[0]
-        return float(count) / max(len(points), 1)
-
-    def _sum(self, values: Array, poses: Array, points: Array) -> Array:
-        poses, points = np.ascontiguousarray(poses, float), np.ascontiguousarray(points, float)
-        return _sum_at(self._steps, values, self._field_from_map, self._resolution, poses, points)
+        return np.count_nonzero(self.distances(map_from_base, points) <= metres) / max(
+            len(points), 1
+        )
 
 
 @kernel
-def _steps_at(steps: Bytes2, cells: Floats2) -> Floats1:
-    found = np.full(len(cells), float(_FAR))
-    for i in range(len(cells)):
-        if 0 <= cells[i, 0] < steps.shape[1] and 0 <= cells[i, 1] < steps.shape[0]:
-            found[i] = steps[int(cells[i, 1]), int(cells[i, 0])]
+def _metres_at(steps: Bytes2, pose: Floats1, resolution: float, points: Floats2) -> Floats1:
+    cos, sin, found = math.cos(pose[2]), math.sin(pose[2]), np.full(len(points), _STEP * _FAR)
+    for i in range(len(points)):
+        column = (pose[0] + cos * points[i, 0] - sin * points[i, 1]) / resolution
+        row = (pose[1] + sin * points[i, 0] + cos * points[i, 1]) / resolution
+        if 0 <= column < steps.shape[1] and 0 <= row < steps.shape[0]:
+            found[i] = _STEP * steps[int(row), int(column)]
     return found
 
 
@@ -80,19 +84,18 @@ def _sum_at(
 ) -> Floats1:
     """For each pose, the sum of `values[steps]` under its points. The rim of `steps` must be far.
 
-    The cells are found in a loop of their own, in single precision, so that the CPU does eight at
+    The cells are found in a loop of their own, in single precision, so that the CPU does many at
     a time.
     """
     single, index = np.float32, np.uint32
     flat, width = steps.reshape(-1), np.int32(steps.shape[1])
     zero, right, top = single(0), single(steps.shape[1] - 1), single(steps.shape[0] - 1)
-    ahead, left = (
-        (points[:, 0] / resolution).astype(single),
-        (points[:, 1] / resolution).astype(single),
-    )
+    padded = math.ceil(len(points) / _LANES) * _LANES
+    ahead, left = np.zeros(padded, single), np.zeros(padded, single)
+    ahead[: len(points)], left[: len(points)] = points[:, 0] / resolution, points[:, 1] / resolution
     shift_x, shift_y, turn = field_from_map
     turn_cos, turn_sin = math.cos(turn), math.sin(turn)
-    sums, cells = np.empty(len(poses)), np.empty(len(points), index)
+    sums, cells = np.empty(len(poses)), np.empty(padded, index)
     for i in range(len(poses)):
         x = single((shift_x + turn_cos * poses[i, 0] - turn_sin * poses[i, 1]) / resolution)
         y = single((shift_y + turn_sin * poses[i, 0] + turn_cos * poses[i, 1]) / resolution)
@@ -104,7 +107,7 @@ def _sum_at(
             column, row = column if column < right else right, row if row < top else top
             cells[j] = np.int32(row) * width + np.int32(column)
         total = 0.0
-        for j in range(len(cells)):
+        for j in range(len(points)):
             total += values[flat[cells[j]]]
         sums[i] = total
     return sums

@@ -50,8 +50,9 @@ def run(data: Path) -> Table:
     method = (
         f"Both follow {UPDATES} scans of the intel log with {BEAMS} beams. An update moves the "
         "particles, weighs them, finds the strongest cluster and resamples; scan matching, whose "
-        f"time does not depend on them, is in neither. Of {len(times)} searches of the whole map, "
-        f"the median took {np.median(times):.2f} s of CPU and the longest {max(times):.2f} s."
+        "time does not depend on them, is in neither. NumPy draws its noise from its generator, "
+        f"and Gofer from a table of quantiles. Of {len(times)} searches of the whole map, the "
+        f"median took {np.median(times):.2f} s of CPU and the longest {max(times):.2f} s."
     )
     return Table(f"vectorised NumPy {np.__version__}", method, rows)
 
@@ -123,5 +124,8 @@ class _Vectorised:
             offsets = particles - mean
             offsets[:, 2] = wrap(offsets[:, 2])
             near = weights * (np.square(offsets).sum(axis=1) <= 0.25)
-            mean = mean + near @ offsets / near.sum()
+            shift = near @ offsets / near.sum()
+            mean = mean + shift
+            if math.hypot(*shift) < 0.025:
+                break
         return np.asarray(mean)

@@ -122,6 +122,11 @@ class Imu(Device):
     mount: Placement = Placement()
 
 
+class Navigation(Settings):
+    planner: str = Field("astar", description="one of those that `gofer plan --help` lists")
+    controller: Literal["mppi", "pursuit"] = Field("mppi", description="pursuit is the lighter")
+
+
 class Robot(Settings):
     version: Literal[1] = Field(1, description="of this file format")
     wheels: Wheels
@@ -130,6 +135,7 @@ class Robot(Settings):
     motors: Motors = Motors()
     lidar: Lidar = Lidar()
     imu: Imu | None = None
+    navigation: Navigation = Navigation()
 
 
 def load_robot(path: Path) -> Robot:

@@ -17,15 +17,25 @@ ARGUMENTS = {
     "map": ("", "the map to localize on; if empty, one is made while driving"),
     "output": (time.strftime("runs/up/%Y-%m-%d_%H%M%S"), "the folder in which that map is kept"),
     "resume": ("", "a saved graph to go on mapping with"),
+    "keepout_mask": ("", "a map file of where the robot must not drive"),
+    "speed_mask": ("", "a map file of where it must slow down"),
 }
 
 
 def stack(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     known = shipped.map_file(given["map"]) if given["map"] and not is_true(given["slam"]) else None
-    resume = Path(given["resume"]).absolute() if given["resume"] else None
+    resume, keep_out, speed_mask = (
+        Path(given[name]).absolute() if given[name] else None
+        for name in ("resume", "keepout_mask", "speed_mask")
+    )
     mode = Mode(
-        known, save_in=Path(given["output"]).absolute(), resume=resume, memory=shipped.pose_memory()
+        known,
+        save_in=Path(given["output"]).absolute(),
+        resume=resume,
+        keep_out=keep_out,
+        speed_mask=speed_mask,
+        memory=shipped.pose_memory(),
     )
     return launch_nodes(describe(shipped.robot_file(given["robot"]), Real(), mode), given)
 

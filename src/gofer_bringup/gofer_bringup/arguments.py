@@ -2,9 +2,12 @@
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
 from pathlib import Path
 
+from gofer_bringup.stack import Mode
 from gofer_core.bags.sweeps import Choices
+from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_core.recording import Recording, open_recording
 
@@ -25,9 +28,9 @@ def positive(text: str) -> float:
     return value
 
 
-def seed(text: str) -> int:
+def whole(text: str) -> int:
     if not (text.isdecimal() and int(text) < 2**63):
-        raise ArgumentTypeError(f"{text!r} is not a seed; give a whole number, zero or more")
+        raise ArgumentTypeError(f"{text!r} will not do; give a whole number, zero or more")
     return int(text)
 
 
@@ -43,7 +46,7 @@ def add_output(parser: ArgumentParser, command: str) -> None:
 
 
 def add_seed(parser: ArgumentParser) -> None:
-    parser.add_argument("--seed", type=seed, default=0, metavar="N", help="of all randomness")
+    parser.add_argument("--seed", type=whole, default=0, metavar="N", help="of all randomness")
 
 
 def add_robot(parser: ArgumentParser) -> None:
@@ -77,6 +80,18 @@ def add_recording(parser: ArgumentParser) -> None:
 def recording(given: Namespace) -> Recording:
     mount = Pose(*given.mount) if given.mount else None
     return open_recording(given.log, Choices(given.scan, given.odometry, mount))
+
+
+def add_masks(parser: ArgumentParser) -> None:
+    parser.add_argument("--keep-out", type=Path, metavar="MASK", help="where it must not drive")
+    parser.add_argument("--speed-mask", type=Path, metavar="MASK", help="where it must slow down")
+
+
+def with_masks(mode: Mode, given: Namespace) -> Mode:
+    keep_out, speed = (path and path.absolute() for path in (given.keep_out, given.speed_mask))
+    for path in filter(None, (keep_out, speed)):
+        load_map(path)
+    return replace(mode, keep_out=keep_out, speed_mask=speed)
 
 
 def add_record(parser: ArgumentParser) -> None:

@@ -37,8 +37,15 @@ class Outcome:
 
 
 class Session:
-    def __init__(self, operator: OperatorNode, advance: Callable[[], None], domain: int) -> None:
+    def __init__(
+        self,
+        operator: OperatorNode,
+        advance: Callable[[], None],
+        processes: dict[str, int],
+        domain: int,
+    ) -> None:
         self.operator, self.domain = operator, domain
+        self.processes = processes  # the ids of children, by name
         self.on_progress: Callable[[], None] = lambda: None
         self._advance = advance
 
@@ -95,7 +102,7 @@ def simulate(nodes: Sequence[NodeSpec], lockstep: bool, composed: bool = True) -
 
 def _in_lockstep(
     stack: ExitStack, nodes: Sequence[NodeSpec]
-) -> tuple[OperatorNode, Callable[[], None]]:
+) -> tuple[OperatorNode, Callable[[], None], dict[str, int]]:
     arguments = ["--ros-args", *ros_arguments(nodes), *QUIET]
     process, ledger = stack.enter_context(Process(arguments)), Ledger()
     made = {node.name: process.add(node_class(node.name), lockstep=ledger) for node in nodes}
@@ -111,12 +118,12 @@ def _in_lockstep(
         simulator.announce_time()
         lockstep.settle()
 
-    return operator, advance
+    return operator, advance, {}
 
 
 def _in_real_time(
     stack: ExitStack, nodes: Sequence[NodeSpec], composed: bool
-) -> tuple[OperatorNode, Callable[[], None]]:
+) -> tuple[OperatorNode, Callable[[], None], dict[str, int]]:
     children = stack.enter_context(Children(nodes, QUIET, composed))
     process = stack.enter_context(Process(["--ros-args", *QUIET]))
     operator = process.add(OperatorNode)
@@ -125,4 +132,4 @@ def _in_real_time(
         children.check()
         process.executor.spin_once(LOOK_UP_INTERVAL)
 
-    return operator, advance
+    return operator, advance, {name: child.pid for name, child in children.processes.items()}

@@ -60,6 +60,8 @@ class Mode:
     save_in: Path | None = None  # the folder in which the mapper keeps its map and graph
     resume: Path | None = None  # a saved graph for the mapper to go on with
     memory: Path | None = None  # the folder in which the localizer keeps its last pose
+    keep_out: Path | None = None  # masks, as map files
+    speed_mask: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -97,11 +99,12 @@ def describe(
     else:
         files = {"folder": str(mode.save_in or ""), "resume": str(mode.resume or "")}
         locating = [node("map_server"), node("mapper", start=start, **files)]
+    masks = {"keep_out": str(mode.keep_out or ""), "speed_mask": str(mode.speed_mask or "")}
     autonomy = [
         *locating,
-        node("planner", unknown="solid" if mode.map else "crossable"),
+        node("planner", unknown="solid" if mode.map else "crossable", **masks),
         node("executive"),
-        node("controller"),
+        node("controller", **masks),
     ]
     *senses, drive = on_board(robot, backend, [*(each.name for each in autonomy), *watch])
     recording = [node("recorder", "recorder", folder=str(mode.record_in))] * bool(mode.record_in)

@@ -4,5 +4,8 @@ BENCHMARKS = {
     "optimize": "solving pose graphs, against GTSAM",
     "matching": "placing one scan on the map, against slam_toolbox's matcher",
     "localization": "the particle filter, against vectorised NumPy; and the global search",
+    "errands": "200 errands in the maps of real buildings, against the truth",
+    "people": "100 errands among ten people, against the truth",
+    "load": "CPU and memory while navigating in real time",
     "crowded": "localization among people and moved furniture, against the truth",
 }

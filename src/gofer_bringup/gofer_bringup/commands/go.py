@@ -29,6 +29,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="S",
         help="simulated seconds (default: %(default)g)",
     )
+    parser.add_argument(
+        "--people", type=arguments.whole, default=0, metavar="N", help="who walk about"
+    )
+    arguments.add_masks(parser)
     arguments.add_simulation(parser, "go")
 
 
@@ -45,9 +49,8 @@ def run(given: Namespace) -> Result:
         load_map(known)
     prepare_folder(given.output)
 
-    nodes = describe(
-        robot, Simulated(world, start, given.seed), Mode(known, start, arguments.record_in(given))
-    )
+    mode = arguments.with_masks(Mode(known, start, arguments.record_in(given)), given)
+    nodes = describe(robot, Simulated(world, start, given.seed, people=given.people), mode)
     with trips.started(nodes, given.headless) as session:
         outcome = trips.drive(session, "the goal", goal, len(given.goal) == 3, given.timeout)
 

@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     known.add_argument("--map", help="localize on this map; without one, map while driving")
     known.add_argument("--resume", type=Path, metavar="GRAPH", help="go on with a saved mapping")
     arguments.add_start(parser, required=False)
+    arguments.add_masks(parser)
     arguments.add_record(parser)
     arguments.add_output(parser, time.strftime("up/%Y-%m-%d_%H%M%S"))  # never over an earlier map
     parser.add_argument("--apart", action="store_true", help="a process for each node")
@@ -46,6 +47,7 @@ def run(given: Namespace) -> Result:
         prepare_folder(folder)
         progress.say(f"The map is saved in {given.output} twice a minute, and at the end.")
     mode = Mode(known, start, arguments.record_in(given), folder, resume, shipped.pose_memory())
+    mode = arguments.with_masks(mode, given)
     nodes = describe(shipped.robot_file(given.robot), Real(), mode, watch=[SUPERVISOR])
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
     signal.signal(signal.SIGHUP, signal.default_int_handler)

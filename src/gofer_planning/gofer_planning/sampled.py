@@ -1,0 +1,27 @@
+"""The sampling planners, for the base."""
+
+import numpy as np
+
+from gofer_core.pose import Array, Pose
+from gofer_planning.sampling.floor import floor_space, joined_to
+from gofer_planning.sampling.planners import Budget, find_path
+from gofer_planning.sampling.shortcut import shortcut
+from gofer_planning.snapshot import Snapshot
+
+
+def sampled_path(
+    name: str, snapshot: Snapshot, start: Pose, goal: Pose, rng: np.random.Generator, seconds: float
+) -> Array | None:
+    """The (N, 2) corners of a taut path in the map, by a planner named in `PLANNERS`.
+
+    None if the robot does not fit at an end, if there is no way, or if none was found in time.
+    """
+    grid, fits = snapshot.grid, np.isfinite(snapshot.prices())
+    if not all(pose.is_finite() and grid.contains(pose.position) for pose in (start, goal)):
+        return None
+    first, last = grid.to_cells([start.position, goal.position])
+    if not fits[int(first[1]), int(first[0])]:
+        return None
+    space = floor_space(joined_to(fits, first))
+    path = find_path(name, space, first, last, rng, Budget(seconds=seconds))
+    return None if path is None else grid.to_map(shortcut(space, path))

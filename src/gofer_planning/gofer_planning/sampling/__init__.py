@@ -1,0 +1,1 @@
+"""Sampling planners over a configuration space of any dimension."""

@@ -1,0 +1,58 @@
+"""A configuration space: a box of any dimension, and a compiled check of motions in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numba
+import numpy as np
+
+from gofer_core.kernels import Bools1, Floats1, Floats2, kernel
+
+_VECTOR = numba.float64[::1]
+
+# A kernel `(world, a, b) -> bool`: whether the straight motion from state a to state b is free,
+# ends included. With a equal to b it checks one state. Planners call it through a pointer, so
+# they are compiled once for every space, and never return to Python for a check.
+MotionCheck = Annotated[
+    Callable[[Floats1, Floats1, Floats1], bool],
+    numba.types.FunctionType(numba.boolean(_VECTOR, _VECTOR, _VECTOR)),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Distance is Euclidean: scale the axes if some should weigh more."""
+
+    low: Floats1
+    high: Floats1
+    is_free: MotionCheck
+    world: Floats1  # whatever `is_free` needs to know, laid out as it likes
+    reach: float  # the longest step by which a tree grows
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats2:
+        """States spread evenly over the box, free or not."""
+        return self.low + rng.random((count, len(self.low))) * (self.high - self.low)
+
+    def holds(self, states: Floats2) -> Bools1:
+        """Which states are in the box and free."""
+        inside = np.all((self.low <= states) & (states <= self.high), axis=1)
+        inside[inside] = self.allows(states[inside], states[inside])
+        return np.asarray(inside)
+
+    def allows(self, starts: Floats2, ends: Floats2) -> Bools1:
+        """Which straight motions are free."""
+        starts, ends = np.array(starts, float, order="C"), np.array(ends, float, order="C")
+        return _check_each(self.is_free, self.world, starts, ends)
+
+
+def length(path: Floats2) -> float:
+    return float(np.linalg.norm(np.diff(path, axis=0), axis=1).sum())
+
+
+@kernel
+def _check_each(is_free: MotionCheck, world: Floats1, starts: Floats2, ends: Floats2) -> Bools1:
+    free = np.empty(len(starts), np.bool_)
+    for i in range(len(starts)):
+        free[i] = is_free(world, starts[i], ends[i])
+    return free

@@ -164,8 +164,17 @@ class Node(rclpy.node.Node):
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         if self.in_lockstep:
             self.ledger.appointments.append(Appointment(seconds, self._in_turn(callback), seconds))
-        else:
-            self.create_timer(seconds, callback)
+            return
+
+        def fire() -> None:
+            # The events executor may fire a timer many times at once, as when an action's results
+            # expire, and each time puts the next firing off by a period: by a minute in all.
+            if (timer.time_until_next_call() or 0) > seconds * 1.001e9:
+                timer.reset()
+            else:
+                callback()
+
+        timer = self.create_timer(seconds, fire)
 
     def serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> None:
         """Offer a service. `answer` takes the request and returns the response, or None."""

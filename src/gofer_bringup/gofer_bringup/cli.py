@@ -17,6 +17,7 @@ COMMANDS = {
     "go": "drive to a goal in a simulated world",
     "map": "make a map of a recorded drive",
     "localize": "follow a recorded drive on a map",
+    "plan": "plan a path on a map, or one that covers its floor",
     "doctor": "check a real robot and its wiring, and name the mend of each fault",
     "calibrate": "measure a real robot's wheels and the mount of its lidar",
     "decode": "say what bytes captured from a serial device hold",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from gofer_core.footprint import Footprint
@@ -15,6 +16,7 @@ from gofer_core.settings import Settings
 from gofer_planning.failures import Failure, PlanningFailed
 from gofer_planning.obstacles import LiveObstacles
 from gofer_planning.snapshot import Snapshot, padded
+from gofer_planning.zones import Zones
 
 # A return this near a mapped solid is that solid, seen from a slightly wrong pose. Marking it
 # would thicken every wall by the pose error, and close doors.
@@ -52,7 +54,13 @@ class CostmapSettings(Settings):
 class Costmap:
     """Call it from one thread, and give other threads a `snapshot`."""
 
-    def __init__(self, footprint: Footprint, settings: CostmapSettings | None = None) -> None:
+    def __init__(
+        self,
+        footprint: Footprint,
+        settings: CostmapSettings | None = None,
+        zones: Zones | None = None,
+    ) -> None:
+        self._zones = zones or Zones()
         self._footprint = footprint
         self._settings = settings or CostmapSettings()
         self._live = LiveObstacles()
@@ -73,18 +81,27 @@ class Costmap:
         if crossable:
             fringe = math.ceil((ample + FRINGE) / grid.resolution)
             grid = padded(grid, (fringe, fringe), (fringe, fringe), UNKNOWN)
-        solid = np.pad(grid.cells == OCCUPIED, 1, constant_values=not crossable)
-        to_edges = (distance_to(solid)[1:-1, 1:-1] - 0.5) * grid.resolution
+
+        def clearance_of(solid: NDArray[np.bool_]) -> NDArray[np.float32]:
+            to_centres = distance_to(np.pad(solid, 1, constant_values=not crossable))[1:-1, 1:-1]
+            to_edges = (to_centres - 0.5) * grid.resolution
+            return np.clip(to_edges, 0, ample).astype(np.float32, copy=False)
+
+        self._zones.lay_over(grid)
+        solid, forbidden = grid.cells == OCCUPIED, self._zones.forbidden
         self._mapped = Snapshot(
             grid,
-            mapped_clearance=np.clip(to_edges, 0, ample).astype(np.float32, copy=False),
+            mapped_clearance=clearance_of(solid if forbidden is None else solid | forbidden),
             obstacles=np.empty((0, 2)),
             touching=footprint.inner_radius,
             needed=footprint.inner_radius + settings.padding,
             ample=ample,
             unknown_price=settings.unknown_price if crossable else None,
+            footprint=footprint,
+            delays=self._zones.delays,
+            wall_clearance=None if forbidden is None else clearance_of(solid),
         )
-        self._live.drop(self._mapped.mapped_clearance_at(self._live.points) < POSITION_ERROR)
+        self._live.drop(self._mapped.wall_clearance_at(self._live.points) < POSITION_ERROR)
 
     def observe(self, sweep: Sweep, map_from_base: Pose) -> None:
         """Forget what is stale or seen through, then mark the returns that the map lacks."""
@@ -100,7 +117,7 @@ class Costmap:
             new[close] = self._footprint.clearance(sweep.hits[close]) > 0  # not the robot's posts
         hits = ends[: len(ranges)]
         if self._mapped:
-            new &= self._mapped.mapped_clearance_at(hits) >= POSITION_ERROR + HEADING_ERROR * ranges
+            new &= self._mapped.wall_clearance_at(hits) >= POSITION_ERROR + HEADING_ERROR * ranges
         self._live.mark(hits[new], sweep.time)
 
     def clear(self) -> None:

@@ -5,10 +5,12 @@ from enum import IntEnum
 
 class Failure(IntEnum):
     UNKNOWN = 200
+    INVALID_PLANNER = 201
     START_OUTSIDE_MAP = 203
     GOAL_OUTSIDE_MAP = 204
     START_OCCUPIED = 205
     GOAL_OCCUPIED = 206
+    TIMEOUT = 207
     NO_PATH = 208
 
 

@@ -1,5 +1,6 @@
 """The planner: keeps the costmap, and serves `compute_path_to_pose`."""
 
+import pathlib
 import time
 from typing import Any
 
@@ -8,11 +9,16 @@ from nav2_msgs.srv import ClearEntireCostmap
 from nav_msgs.msg import OccupancyGrid, Path
 
 from gofer_core.errors import BadInput
+from gofer_core.grid import Grid
+from gofer_core.map_file import load_map
 from gofer_core.pose import Array
 from gofer_msgs.msg import Sweep
 from gofer_planning.costmap import Costmap, CostmapSettings
 from gofer_planning.failures import PlanningFailed
+from gofer_planning.planner import PlannerSettings
+from gofer_planning.planners import planner_named
 from gofer_planning.route import Route, sparse
+from gofer_planning.zones import Zones
 from gofer_ros import convert, frames, parameters, qos
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.doubt import Doubt
@@ -22,14 +28,20 @@ from gofer_ros.tf import NoTransform, Transforms
 
 POSE_MAX_AGE = 1.0  # seconds
 COSTMAP = "global_costmap/costmap"
+USUAL_PLANNER = ("", "GridBased")  # what Nav2's clients and trees ask for
 
 
 class PlannerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", **options)
         settings = parameters.declare(self, CostmapSettings())
-        self._costmap = Costmap(self.robot.body.footprint(), settings)
-        self._route = Route()
+        zones = Zones(self._mask("keep_out", "forbidden"), self._mask("speed_mask", "slow"))
+        self._costmap = Costmap(self.robot.body.footprint(), settings, zones)
+        self._route = Route(parameters.declare(self, PlannerSettings()))
+        try:
+            planner_named(self.robot.navigation.planner)
+        except PlanningFailed as error:
+            raise BadInput(f"navigation.planner in the robot file: {error}") from None
         self._transforms = Transforms(self)
         self._doubt = Doubt(self, self._costmap.clear)  # what was just marked may be anywhere
         self._publish_plan = self.publisher(Path, "plan")
@@ -39,6 +51,10 @@ class PlannerNode(Node):
         self.serve(ClearEntireCostmap, "global_costmap/clear_entirely_global_costmap", self._clear)
         Server(self, ComputePathToPose, "compute_path_to_pose", self._plan)
         self.every(1.0, self._show_costs)
+
+    def _mask(self, name: str, kind: str) -> Grid | None:
+        path = self.parameter(name, "", f"the map file of {kind} zones; empty for none")
+        return load_map(pathlib.Path(path)) if path else None
 
     def _hear_map(self, message: OccupancyGrid) -> None:
         self._costmap.set_map(convert.grid_of(message))
@@ -57,7 +73,10 @@ class PlannerNode(Node):
 
     def _plan(self, goal: Goal) -> None:
         request, transforms, now, began = goal.request, self._transforms, self.now, time.monotonic()
+        usual = request.planner_id in USUAL_PLANNER
+        planner = self.robot.navigation.planner if usual else request.planner_id
         try:
+            planner_named(planner)
             target = transforms.in_map(request.goal)
             if request.use_start:
                 start = transforms.in_map(request.start)
@@ -73,7 +92,9 @@ class PlannerNode(Node):
 
         def search() -> Array | PlanningFailed | None:
             try:
-                return self._route.to(target, start, snapshot, now) if goal.active else None
+                return (
+                    self._route.to(target, start, snapshot, now, planner) if goal.active else None
+                )
             except PlanningFailed as error:
                 return error
 

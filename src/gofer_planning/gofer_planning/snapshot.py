@@ -6,9 +6,11 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from gofer_core.footprint import Footprint
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from gofer_core.kernels import Cells2, Floats1, Floats2, Singles2, kernel
 from gofer_core.pose import Array, Pose
@@ -18,6 +20,7 @@ INSCRIBED = 99  # the published cost of a cell where the robot does not fit, as 
 # A cell's price is 1, plus a gentle term that centres paths in corridors, plus a steep one that
 # makes a squeeze worth a detour of many metres. These are their sizes where the robot just fits.
 _GENTLE, _STEEP = 4.0, 40.0
+_TRESPASS = 50.0  # added to the price of the keep-out zone that a robot is leaving
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,17 @@ class Snapshot:
     needed: float  # the least clearance that a path is planned with
     ample: float  # more clearance than this is no better
     unknown_price: float | None  # None if unknown space is solid
+    footprint: Footprint | None = None  # None for a disc
+    delays: NDArray[np.float32] | None = None  # added to each cell's price, for slow zones
+    wall_clearance: NDArray[np.float32] | None = None  # without keep-out zones, if there are any
+
+    @cached_property
+    def outline(self) -> Footprint:
+        return self.footprint or Footprint.disc(self.touching)
+
+    @property
+    def is_round(self) -> bool:
+        return self.outline.outer_radius <= self.touching + 1e-6
 
     @cached_property
     def clearance(self) -> NDArray[np.float32]:
@@ -46,6 +60,8 @@ class Snapshot:
         prices = np.empty_like(self.mapped_clearance)
         surcharge = (self.unknown_price or 1.0) - 1.0
         _price(prices, self.clearance, self.grid.cells, self.needed, self.ample, surcharge)
+        if self.delays is not None:
+            prices += self.delays
         return prices
 
     def costs(self) -> Grid:
@@ -60,6 +76,27 @@ class Snapshot:
         beyond = 0.0 if self.unknown_price is None else self.ample
         return _look_up(self.mapped_clearance, self.grid.to_cells(points), beyond)
 
+    def wall_clearance_at(self, points: Array) -> Array:
+        """As `mapped_clearance_at`, but from what a lidar can see: keep-out zones do not count."""
+        if self.wall_clearance is None:
+            return self.mapped_clearance_at(points)
+        return replace(self, mapped_clearance=self.wall_clearance).mapped_clearance_at(points)
+
+    def letting_out(self, start: Pose) -> Snapshot:
+        """With the keep-out zone that `start` is in, if any, dear rather than solid."""
+        walls, mapped = self.wall_clearance, self.mapped_clearance
+        column, row = (int(index) for index in self.grid.to_cells(start.position))
+        if walls is None or mapped[row, column] > 0 or walls[row, column] == 0:
+            return self
+        reach = self.outline.outer_radius + self.needed  # so that the outline clears its edge
+        zone = region_of((mapped < reach) & (mapped < walls), (column, row))
+        delays = np.float32(_TRESPASS) * (zone & (mapped < self.needed))
+        return replace(
+            self,
+            mapped_clearance=np.where(zone, walls, mapped),
+            delays=delays if self.delays is None else delays + self.delays,
+        )
+
     def clearance_at(self, points: Array) -> Array:
         """Of (N, 2) map points, without working out the whole of `clearance`."""
         live = _nearest(np.array(points, float, order="C"), self.obstacles)
@@ -68,11 +105,23 @@ class Snapshot:
     def grown(self, low: tuple[int, int], high: tuple[int, int]) -> Snapshot:
         """With more (columns, rows) of open unknown space before the first and after the last."""
         widths = ((low[1], high[1]), (low[0], high[0]))
+        walls, delays = self.wall_clearance, self.delays
         return replace(
             self,
+            wall_clearance=None
+            if walls is None
+            else np.pad(walls, widths, constant_values=self.ample),
+            delays=None if delays is None else np.pad(delays, widths),
             grid=padded(self.grid, low, high, UNKNOWN),
             mapped_clearance=np.pad(self.mapped_clearance, widths, constant_values=self.ample),
         )
+
+
+def region_of(mask: NDArray[np.bool_], cell: tuple[int, int]) -> NDArray[np.bool_]:
+    """The cells of `mask` that are joined, side to side, to the (column, row) `cell` in it."""
+    filled = mask.astype(np.uint8)
+    cv2.floodFill(filled, np.zeros(np.add(mask.shape, 2), np.uint8), cell, (2,), flags=4)
+    return np.equal(filled, 2)
 
 
 def padded(grid: Grid, low: tuple[int, int], high: tuple[int, int], value: int) -> Grid:

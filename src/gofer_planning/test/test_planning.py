@@ -108,7 +108,7 @@ def test_a_start_in_the_inflated_zone_drives_out(start):
         (WEST, Pose(7, 2), 204),
         (WEST, Pose(2, 2, math.inf), 204),
         (Pose(3, 1), EAST, 205),
-        (WEST, Pose(2.9, 1), 206),
+        (WEST, Pose(3, 1), 206),
         (WEST, EAST, 208),
         (Pose(2.9, 2), EAST, 208),
     ],

@@ -23,10 +23,17 @@ def test_a_route_is_kept_until_something_comes_near_it(room):
 
 def test_a_sparse_path_is_the_same_curve_with_the_same_ends():
     along = np.linspace(0, 10, 400)
-    path = np.column_stack([along + 5e5, np.sin(along) * (along > 2 * np.pi), along])
+    y = np.sin(along) * (along > 2 * np.pi)
+    path = np.column_stack([along + 5e5, y, np.arctan(np.gradient(y, along))])
     thin = sparse(path)
     assert len(thin) < 40
     assert np.array_equal(thin[[0, -1]], path[[0, -1]])
     assert np.interp(path[:, 0], thin[:, 0], thin[:, 1]) == pytest.approx(path[:, 1], abs=0.005)
     assert distances_along(thin[:, :2])[-1] == pytest.approx(distances_along(path[:, :2])[-1], 1e-3)
     assert len(sparse(path[:1])) == 1
+
+
+def test_a_sparse_path_keeps_where_the_robot_backs_up_and_turns():
+    x = [0, 1, 2, 3, 2, 1, 1, 1, 1.5, 2, 4]
+    path = np.column_stack([x, np.zeros(11), [0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0]])
+    assert sparse(path)[:, ::2].tolist() == [[0, 0], [3, 0], [1, 0], [1, 1], [1, 0], [4, 0]]

@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
 from gofer_core.errors import BadInput
-from gofer_planning.search import BUCKETS_PER_STEP, MAX_PRICE, cheapest_path
+from gofer_planning import search
+from gofer_planning.jumps import shortest_corners
+from gofer_planning.search import BUCKETS_PER_STEP, MAX_PRICE, cheapest_path, costs_from
 
 
 def step_cost(prices, x, y, to_x, to_y):
@@ -33,17 +35,67 @@ def dijkstra_between_corners(prices):
     return csgraph.dijkstra(edges, indices=0)[-1]
 
 
-@given(st.integers(0, 10**6), st.integers(1, 9), st.sampled_from([1, 5, MAX_PRICE]))
-def test_paths_are_as_cheap_as_dijkstras(seed, height, dearest):
+@given(st.integers(0, 10**6), st.integers(1, 9), st.sampled_from([1, 5, MAX_PRICE]), st.booleans())
+def test_paths_are_as_cheap_as_dijkstras(seed, height, dearest, guided):
     rng = np.random.default_rng(seed)
     prices = rng.uniform(1, dearest, (height, 11)).astype(np.float32)
     prices[rng.random(prices.shape) < 0.15] = np.inf
-    path, least = cheapest_path(prices, (0, 0), (10, height - 1)), dijkstra_between_corners(prices)
+    path, least = (
+        cheapest_path(prices, (0, 0), (10, height - 1), guided),
+        dijkstra_between_corners(prices),
+    )
     if math.isinf(least):
         assert not len(path)
     else:
         assert path[[0, -1]].tolist() == [[0, 0], [10, height - 1]]
         assert cost_of(prices, path) == pytest.approx(least, abs=1 / BUCKETS_PER_STEP)
+        assert costs_from(prices, (0, 0))[-1, -1] == pytest.approx(least)
+
+
+def test_dijkstra_takes_the_worked_examples_way():
+    """The graph is drawn on the grid, each node a bar and each edge a column between two bars.
+
+    An edge has one dear cell, so dear that the walking between them does not matter.
+    """
+    toll = 80
+    bars = {1: (0, 0, 8), 2: (2, 6, 10), 4: (2, 0, 2), 3: (4, 2, 8), 5: (6, 0, 6), 6: (8, 6, 10)}
+    edges = [(1, 2, 3, 6), (1, 3, 5, 4), (1, 4, 7, 0), (2, 3, 1, 6), (2, 6, 12, 10)]
+    edges += [(4, 3, 3, 2), (3, 5, 5, 4), (3, 6, 10, 8), (4, 5, 8, 0), (5, 6, 4, 6)]
+    prices = np.full((9, 11), np.inf, np.float32)
+    for row, left, right in bars.values():
+        prices[row, left : right + 1] = 1
+    for upper, lower, weight, column in edges:
+        prices[bars[upper][0] : bars[lower][0], column] = 1
+        prices[bars[upper][0] + 1, column] = toll * weight
+    path = cheapest_path(prices, (4, 0), (8, 8), guided=False)
+    nodes = [n for x, y in path for n, (row, a, b) in bars.items() if y == row and a <= x <= b]
+    assert list(dict.fromkeys(nodes)) == [1, 2, 3, 5, 6]
+    assert round(cost_of(prices, path) / toll) == 13
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.1, 0.3]))
+def test_jump_points_give_paths_as_short_as_any(seed, clutter):
+    rng = np.random.default_rng(seed)
+    free = rng.random((17, 23)) >= clutter
+    prices = np.where(free, 1, np.inf).astype(np.float32)
+    for start, goal in rng.integers((23, 17), size=(10, 2, 2)).tolist():
+        corners = shortest_corners(free, tuple(start), tuple(goal))
+        plain = cheapest_path(prices, tuple(start), tuple(goal))
+        assert bool(len(corners)) == bool(len(plain))
+        cells = list(corners[:1])
+        for corner in corners:
+            while (cells[-1] != corner).any():
+                cells.append(cells[-1] + np.sign(corner - cells[-1]))
+        if cells:
+            assert corners[[0, -1]].tolist() == [start, goal]
+            assert cost_of(prices, cells) == pytest.approx(cost_of(prices, plain), abs=0.01)
+
+
+def test_a_search_that_outgrows_its_open_set_starts_again(monkeypatch):
+    prices = np.random.default_rng(0).uniform(1, 9, (40, 40)).astype(np.float32)
+    roomy = cheapest_path(prices, (0, 0), (39, 39))
+    monkeypatch.setattr(search, "FIRST_ENTRIES", 4)
+    assert np.array_equal(cheapest_path(prices, (0, 0), (39, 39)), roomy)
 
 
 @pytest.mark.parametrize(("alpha", "cells", "cost"), [(1, 4, 16), (3, 6, 39)])

@@ -3,9 +3,13 @@
 BENCHMARKS = {
     "optimize": "solving pose graphs, against GTSAM",
     "matching": "placing one scan on the map, against slam_toolbox's matcher",
+    "grid": "searching a grid, against pyastar2d",
     "localization": "the particle filter, against vectorised NumPy; and the global search",
     "errands": "200 errands in the maps of real buildings, against the truth",
     "people": "100 errands among ten people, against the truth",
     "load": "CPU and memory while navigating in real time",
+    "control": "a step of the predictive controller, against vectorised NumPy",
     "crowded": "localization among people and moved furniture, against the truth",
+    "sampling": "informed RRT*, against OMPL and the exact shortest path",
+    "coverage": "paths that sweep a floor, against its area",
 }

@@ -1,0 +1,109 @@
+"""The planners, by name. Each takes a Query and gives (N, 3) map poses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gofer_core.polyline import resampled
+from gofer_core.pose import Array, Pose
+from gofer_planning.ends import cell_of, place
+from gofer_planning.failures import Failure, PlanningFailed
+from gofer_planning.heading import OutOfTime, drivable_path, fits_along
+from gofer_planning.sampled import sampled_path
+from gofer_planning.search import Cell, cheapest_path
+from gofer_planning.smoothing import smoothed
+from gofer_planning.snapshot import Snapshot
+
+DEFAULT = "astar"
+
+
+@dataclass(frozen=True)
+class Query:
+    """Open floor is known to join the end of `way_out` to `goal`."""
+
+    snapshot: Snapshot
+    prices: NDArray[np.float32]
+    start: Pose
+    goal: Pose
+    way_out: list[Cell]  # from the start's cell to the nearest where the robot fits
+    seconds: float
+    seed: int
+
+    @property
+    def cells(self) -> tuple[Cell, Cell]:
+        """Between which to search."""
+        return self.way_out[-1], cell_of(self.snapshot, self.goal)
+
+
+def planner_named(name: str) -> Callable[[Query], Array]:
+    if name not in PLANNERS:
+        raise PlanningFailed(
+            Failure.INVALID_PLANNER,
+            f"There is no planner {name!r}; choose one of {', '.join(PLANNERS)}.",
+        )
+    return PLANNERS[name]
+
+
+def _on_grid(query: Query, guided: bool) -> Array:
+    cells = cheapest_path(query.prices, *query.cells, guided)
+    return _drivable(query, _smooth(query, cells.astype(float) + 0.5))
+
+
+def _by_sampling(query: Query, name: str) -> Array:
+    grid, rng = query.snapshot.grid, np.random.default_rng(query.seed)
+    start, goal = (Pose(*point) for point in grid.to_map(np.add(query.cells, 0.5)).tolist())
+    points = sampled_path(name, query.snapshot, start, goal, rng, query.seconds)
+    if points is None:
+        raise OutOfTime
+    return _drivable(query, _smooth(query, resampled(grid.to_cells(points), 1.0)))
+
+
+def _with_heading(query: Query) -> Array:
+    snapshot, start, goal = query.snapshot, query.start, query.goal
+    path = drivable_path(snapshot, start, goal, *query.cells, query.seconds)
+    if path is None:
+        raise PlanningFailed(
+            Failure.NO_PATH,
+            f"No way from {place(start)} to {place(goal)} leaves the robot room to turn; "
+            "clear the way or choose another goal.",
+        )
+    smooth = _smooth(query, snapshot.grid.to_cells(path[1:, :2]))
+    return smooth if fits_along(snapshot, smooth, start, _padding(snapshot)) else path
+
+
+def _drivable(query: Query, path: Array) -> Array:
+    """`path` if the robot's outline fits along it, or else one on which it does."""
+    snapshot = query.snapshot
+    if snapshot.is_round or fits_along(snapshot, path, query.start):
+        return path
+    return _with_heading(query)
+
+
+def _padding(snapshot: Snapshot) -> float:
+    return snapshot.needed - snapshot.touching
+
+
+def _smooth(query: Query, cells: Array) -> Array:
+    """Poses from the start to the goal, facing along fractional `cells` that join them."""
+    grid = query.snapshot.grid
+    ends = grid.to_cells([query.start.position, query.goal.position])
+    cells = np.vstack([np.reshape(query.way_out[:-1], (-1, 2)) + 0.5, cells])
+    points = np.vstack([ends[0], cells[1:-1], ends[1]])
+    points = grid.to_map(smoothed(points, query.snapshot.clearance, query.prices, grid.resolution))
+    x, y = np.gradient(points, axis=0).T
+    path = np.column_stack([points, np.arctan2(y, x)])
+    path[-1] = query.goal.as_array()
+    return path
+
+
+PLANNERS: dict[str, Callable[[Query], Array]] = {
+    "astar": partial(_on_grid, guided=True),
+    "dijkstra": partial(_on_grid, guided=False),
+    "heading": _with_heading,
+    **{
+        name: partial(_by_sampling, name=name) for name in ("rrt", "rrt_connect", "rrt_star", "prm")
+    },
+}

@@ -7,19 +7,20 @@ from numpy.typing import ArrayLike
 
 from gofer_core.errors import BadInput
 from gofer_core.grid import OCCUPIED, Grid, distance_to
-from gofer_core.kernels import Bools2, Floats1, Floats2
+from gofer_core.kernels import Bools2, Floats2, Singles2
 from gofer_core.pose import Array, Pose
 from gofer_planning.covering.strokes import strokes
 from gofer_planning.covering.tour import toured
 from gofer_planning.covering.trimming import divided, trimmed
+from gofer_planning.ends import ESCAPE_REACH, holding, join, place
 from gofer_planning.failures import Failure, PlanningFailed
-from gofer_planning.sampling.floor import floor_space, joined_to
+from gofer_planning.sampling.floor import floor_space, within_cell
 from gofer_planning.sampling.shortcut import shortcut
 from gofer_planning.sampling.space import Space
 from gofer_planning.search import cheapest_path
-from gofer_planning.snapshot import Snapshot
+from gofer_planning.snapshot import Snapshot, region_of
 
-SHARE = 0.98  # of the reachable floor: the last slivers would cost many times their worth
+SHARE = 0.985  # of the reachable floor: the last slivers would cost many times their worth
 SPACING = 0.05  # metres between poses
 MOST_STROKES = 4000  # the tour's table of distances then takes 256 MB
 
@@ -29,19 +30,25 @@ def cover(snapshot: Snapshot, start: Pose, width: float, polygon: ArrayLike | No
 
     The floor is all that the robot can drive to, or the part inside `polygon`'s (M, 2) map points.
     """
+    snapshot = holding(snapshot, start, Failure.START_OUTSIDE_MAP, "start")
     grid, fits = snapshot.grid, np.isfinite(snapshot.prices())
+    if not snapshot.is_round:  # the path turns on the spot anywhere
+        fits &= (
+            snapshot.clearance
+            >= snapshot.outline.outer_radius + snapshot.needed - snapshot.touching
+        )
     if not 2 * grid.resolution <= width < math.inf:
         raise BadInput(
             f"a tool {width} m wide cannot be planned for on this map; "
             f"give a width of at least two cells, {2 * grid.resolution:g} m"
         )
-    first, across = _first_point(grid, fits, start), width / grid.resolution
-    floor = joined_to(fits, first)
+    way_out, across = _way_out(snapshot, fits, start), width / grid.resolution
+    first = within_cell(way_out[-1])
+    floor = region_of(fits, (int(first[0]), int(first[1])))
     wanted = grid.cells != OCCUPIED
     if polygon is not None:
         wanted &= (inside := _inside(grid, polygon))
-    target = wanted & (distance_to(floor) <= across / 2)
-    if not target.any():
+    if not np.any(wanted & (distance_to(floor) <= across / 2)):
         raise PlanningFailed(
             Failure.NO_PATH, "The robot can reach no floor in the polygon; check its corners."
         )
@@ -54,25 +61,28 @@ def cover(snapshot: Snapshot, start: Pose, width: float, polygon: ArrayLike | No
         )
     lines = [_taut(space, line) for line in lines if space.holds(line).all()]
     path = _joined(space, floor, toured(space, [np.array([first, first]), *lines]))
-    path = trimmed(space, path, target, across, SHARE)
+    path = np.vstack([way_out[:-1], trimmed(space, path, floor, wanted, across, SHARE)])
     points = divided(grid.to_map(path), SPACING)
     x, y = np.diff(points, axis=0).T
     headings = np.arctan2(y, x) if len(x) else np.array([start.yaw])
     return np.column_stack([points, np.append(headings, headings[-1])[: len(points)]])
 
 
-def _first_point(grid: Grid, fits: Bools2, start: Pose) -> Floats1:
-    place = f"The start ({start.x:.2f}, {start.y:.2f})"
-    if not (start.is_finite() and grid.contains(start.position)):
+def _way_out(snapshot: Snapshot, fits: Bools2, start: Pose) -> Floats2:
+    """From `start` to the nearest place where the robot fits."""
+    try:
+        cells, _ = join(snapshot, _even_prices(fits), start, start, ESCAPE_REACH)
+    except PlanningFailed:
         raise PlanningFailed(
-            Failure.START_OUTSIDE_MAP, f"{place} is outside the map; check its numbers and frame."
-        )
-    first = grid.to_cells(start.position)
-    if not fits[int(first[1]), int(first[0])]:
-        raise PlanningFailed(
-            Failure.START_OCCUPIED, f"{place} is too near an obstacle; move to open floor."
-        )
-    return first
+            Failure.START_OCCUPIED,
+            f"The start {place(start)} is in an obstacle or has no room to turn; "
+            "check the robot's pose on the map, or move it to open floor.",
+        ) from None
+    return np.vstack([snapshot.grid.to_cells(start.position), np.add(cells, 0.5)[1:]])
+
+
+def _even_prices(floor: Bools2) -> Singles2:
+    return np.where(floor, np.float32(1), np.float32(np.inf))
 
 
 def _inside(grid: Grid, polygon: ArrayLike) -> Bools2:
@@ -110,8 +120,7 @@ def _taut(space: Space, line: Floats2) -> Floats2:
 def _joined(space: Space, floor: Bools2, lines: list[Floats2]) -> Floats2:
     """The lines in turn, with a way round wherever a leg is not free."""
     points = np.concatenate(lines)
-    prices = np.where(floor, np.float32(1), np.float32(np.inf))
-    parts = [points[:1]]
+    parts, prices = [points[:1]], _even_prices(floor)
     for i, free in enumerate(space.allows(points[:-1], points[1:])):
         leg = points[i : i + 2]
         if not free:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from gofer_core.pose import Array, Pose
-from gofer_planning.sampling.floor import floor_space, joined_to
+from gofer_planning.ends import cell_of
+from gofer_planning.sampling.floor import floor_space, within_cell
 from gofer_planning.sampling.planners import Budget, find_path
 from gofer_planning.sampling.shortcut import shortcut
-from gofer_planning.snapshot import Snapshot
+from gofer_planning.snapshot import Snapshot, region_of
 
 
 def sampled_path(
@@ -19,9 +20,11 @@ def sampled_path(
     grid, fits = snapshot.grid, np.isfinite(snapshot.prices())
     if not all(pose.is_finite() and grid.contains(pose.position) for pose in (start, goal)):
         return None
-    first, last = grid.to_cells([start.position, goal.position])
-    if not fits[int(first[1]), int(first[0])]:
+    if not fits[cell_of(snapshot, start)[::-1]]:
         return None
-    space = floor_space(joined_to(fits, first))
+    space = floor_space(region_of(fits, cell_of(snapshot, start)))
+    first, last = (within_cell(grid.to_cells(pose.position)) for pose in (start, goal))
     path = find_path(name, space, first, last, rng, Budget(seconds=seconds))
-    return None if path is None else grid.to_map(shortcut(space, path))
+    if path is None:
+        return None
+    return np.vstack([start.position, grid.to_map(shortcut(space, path))[1:-1], goal.position])

@@ -31,7 +31,8 @@ def strokes(floor: Bools2, width: float) -> list[Floats2]:
 def _edges(floor: Bools2, width: float) -> list[Floats2]:
     pieces = []
     for contour in cv2.findContours(floor.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]:
-        ring = _without_diagonals(floor, np.vstack([contour[:, 0], contour[:1, 0]])) + 0.5
+        cells = _without_diagonals(floor, np.vstack([contour[:, 0], contour[:1, 0]]))
+        ring: Floats2 = cells.astype(float) + 0.5
         count = max(1, round(distances_along(ring)[-1] / (PIECE * width)))
         cuts = np.linspace(0, len(ring) - 1, count + 1).astype(int)
         pieces += [ring[cuts[i] : cuts[i + 1] + 1] for i in range(count)]

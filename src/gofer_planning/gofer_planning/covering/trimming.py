@@ -1,13 +1,16 @@
 """Shortening a path where it sweeps little that the rest of it does not.
 
-Each cell counts the legs that sweep it, so the worth of a change is known from the legs it touches.
+Each cell has a spot that counts the legs that sweep it, so the worth of a change is known from the
+legs that it touches. Spots are scattered: lanes would learn to leave gaps between regular ones.
 """
 
 import math
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from gofer_core.kernels import Bools2, Floats1, Floats2, Ints2, kernel
+from gofer_core.grid import distance_to
+from gofer_core.kernels import Bools2, Floats1, Floats2, Floats3, kernel
 from gofer_planning.sampling.space import MotionCheck, Space
 
 # Driving is given up where it sweeps less than this share of a new lane's worth; least first.
@@ -16,18 +19,27 @@ BEND = 0.15  # widths of driving that a radian of turning costs
 LEG = 3.0  # widths; longer legs are divided, so that their ends can move
 
 
-def trimmed(space: Space, path: Floats2, target: Bools2, width: float, share: float) -> Floats2:
-    """`path` from the same start, trimmed for as long as it sweeps `share` of `target`."""
-    counts = np.where(target, 0, 1 << 40).astype(np.int64)  # other cells never fall to zero
-    path = divided(path, LEG * width)
-    spare = sum(_sweep(counts, path[i], path[i + 1], width, 1) for i in range(len(path) - 1))
-    spare -= math.ceil(share * target.sum())
+def trimmed(
+    space: Space, path: Floats2, floor: Bools2, wanted: Bools2, width: float, share: float
+) -> Floats2:
+    """`path`, trimmed for as long as it sweeps `share` of what is `wanted` and in reach."""
+    spots, path = _spots(floor, wanted, width), divided(path, LEG * width)
+    spare = -math.ceil(share * np.count_nonzero(spots[2] == 0))
+    spare += sum(_sweep(spots, path[i], path[i + 1], width, 1) for i in range(len(path) - 1))
     for thrift in THRIFT:
         for step in (0.0, 0.4 * width, 0.15 * width):
-            path, spare = _trim(
-                space.is_free, space.world, counts, path, width, thrift, step, spare
-            )
+            path, spare = _trim(space.is_free, space.world, spots, path, width, thrift, step, spare)
     return path
+
+
+def _spots(floor: Bools2, wanted: Bools2, width: float) -> Floats3:
+    """Planes of x, y and count. The count of a spot that does not matter is infinite."""
+    scatter = np.random.default_rng(0).random((2, *floor.shape))
+    places, gaps = np.indices(floor.shape)[::-1] + scatter, distance_to(floor) - width / 2
+    matters, rim = wanted & (gaps < 1), wanted & (np.abs(gaps) < 1)
+    centres = KDTree(np.argwhere(floor)[:, ::-1] + 0.5)
+    matters[rim] = centres.query(places[:, rim].T)[0] <= width / 2
+    return np.ascontiguousarray([*places, np.where(matters, 0.0, np.inf)])
 
 
 def divided(path: Floats2, longest: float) -> Floats2:
@@ -40,20 +52,20 @@ def divided(path: Floats2, longest: float) -> Floats2:
 
 
 @kernel
-def _sweep(counts: Ints2, a: Floats1, b: Floats1, width: float, times: int) -> int:
-    """Count the leg from a to b in (1) or out (-1). Gives the change in the cells swept."""
+def _sweep(spots: Floats3, a: Floats1, b: Floats1, width: float, times: int) -> int:
+    """Count the leg from a to b in (1) or out (-1). Gives the change in the spots swept."""
     radius, dx, dy, change = width / 2, b[0] - a[0], b[1] - a[1], 0
     per_square = 1 / max(dx * dx + dy * dy, 1e-12)
     left, right = int(min(a[0], b[0]) - radius), int(max(a[0], b[0]) + radius) + 1
     low, high = int(min(a[1], b[1]) - radius), int(max(a[1], b[1]) + radius) + 1
-    for row in range(max(0, low), min(counts.shape[0], high)):
-        cells, y = counts[row, max(0, left) : right], row + 0.5 - a[1]
-        for i in range(len(cells)):
-            x = max(0, left) + i + 0.5 - a[0]
+    left = max(0, left)
+    for row in range(max(0, low), min(spots.shape[1], high)):
+        xs, ys, counts = spots[0, row, left:], spots[1, row, left:], spots[2, row, left:right]
+        for i in range(len(counts)):
+            x, y, old = xs[i] - a[0], ys[i] - a[1], counts[i]
             along = min(1.0, max(0.0, (x * dx + y * dy) * per_square))
-            old = cells[i]
-            cells[i] = old + times * ((x - along * dx) ** 2 + (y - along * dy) ** 2 <= radius**2)
-            change += (old == 0) - (cells[i] == 0)
+            new = old + times * ((x - along * dx) ** 2 + (y - along * dy) ** 2 <= radius**2)
+            counts[i], change = new, change + (old == 0) - (new == 0)
     return change
 
 
@@ -76,7 +88,7 @@ def _effort(path: Floats2, count: int, width: float) -> float:
 def _trim(
     is_free: MotionCheck,
     world: Floats1,
-    counts: Ints2,
+    spots: Floats3,
     path: Floats2,
     width: float,
     thrift: float,
@@ -92,24 +104,24 @@ def _trim(
                 near[2 + ahead, axis] = path[min(i + ahead, len(path) - 1), axis]
         a, corner, b = near[1], near[2], near[3]
         effort, x, y = _effort(near, 5, width), corner[0], corner[1]
-        lifted = _sweep(counts, a, corner, width, -1) + _sweep(counts, corner, b, width, -1)
+        lifted = _sweep(spots, a, corner, width, -1) + _sweep(spots, corner, b, width, -1)
         best, best_x, best_y, best_gain, dropped = 1e-6, x, y, 0, False
         for way in range(8 if step else 1):
             corner[0] = x + step * math.cos(way * math.pi / 4) if step else a[0]
             corner[1] = y + step * math.sin(way * math.pi / 4) if step else a[1]
             if is_free(world, a, corner) and is_free(world, corner, b):
-                gain = lifted + _sweep(counts, a, corner, width, 1)
-                gain += _sweep(counts, corner, b, width, 1)
-                _sweep(counts, a, corner, width, -1)
-                _sweep(counts, corner, b, width, -1)
+                gain = lifted + _sweep(spots, a, corner, width, 1)
+                gain += _sweep(spots, corner, b, width, 1)
+                _sweep(spots, a, corner, width, -1)
+                _sweep(spots, corner, b, width, -1)
                 worth = gain + thrift * width * (effort - _effort(near, 5, width))
                 if worth > best and (gain >= 0 or spare + gain >= 0):
                     best, best_x, best_y, best_gain = worth, corner[0], corner[1], gain
                     dropped = not step
         corner[0], corner[1], spare = best_x, best_y, spare + best_gain
-        _sweep(counts, corner, b, width, 1)
+        _sweep(spots, corner, b, width, 1)
         if not dropped:
-            _sweep(counts, a, corner, width, 1)
+            _sweep(spots, a, corner, width, 1)
             path[kept, 0], path[kept, 1], kept = best_x, best_y, kept + 1
     path[kept, 0], path[kept, 1] = path[-1, 0], path[-1, 1]
     return path[: kept + 1], spare

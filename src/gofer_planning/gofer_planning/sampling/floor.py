@@ -11,15 +11,14 @@ from gofer_planning.sampling.space import Space
 
 REACH = 0.05  # of the floor's diagonal
 
-_HAIR = 1e-7  # cells
+# Cells. A motion keeps this far from blocked cells, so that rounding cannot put it in one.
+_MARGIN = 1e-6
 
 
-def joined_to(fits: Bools2, point: Floats1) -> Bools2:
-    """The cells of `fits` that can be driven to from `point`, which is in one of them."""
-    floor = fits.astype(np.uint8)
-    seed = int(point[0]), int(point[1])
-    cv2.floodFill(floor, np.zeros(np.add(floor.shape, 2), np.uint8), seed, (2,), flags=4)
-    return np.asarray(floor == 2)
+def within_cell(point: Floats1) -> Floats1:
+    """`point`, moved off the edge of its cell, so that it is free if its cell is."""
+    cell = np.floor(point)
+    return np.asarray(cell + np.clip(point - cell, 2 * _MARGIN, 1 - 2 * _MARGIN))
 
 
 def floor_space(fits: Bools2) -> Space:
@@ -32,34 +31,38 @@ def floor_space(fits: Bools2) -> Space:
 
 
 @kernel
-def _room(world: Floats1, column: int, row: int) -> float:
-    """From a cell's centre to that of the nearest blocked cell."""
-    if 0 <= row < world[0] and 0 <= column < world[1]:
-        return float(world[2 + row * int(world[1]) + column])
+def _room(world: Floats1, x: float, y: float) -> float:
+    """From the centre of a point's cell to that of the nearest blocked cell."""
+    if 0 <= y < world[0] and 0 <= x < world[1]:
+        return float(world[2 + int(y) * int(world[1]) + int(x)])
     return 0.0
+
+
+@kernel
+def _is_clear(world: Floats1, x: float, y: float) -> bool:
+    left, right, low, high = x - _MARGIN, x + _MARGIN, y - _MARGIN, y + _MARGIN
+    below = _room(world, left, low) * _room(world, right, low)
+    return below * _room(world, left, high) * _room(world, right, high) > 0
 
 
 @kernel
 def _is_free(world: Floats1, a: Floats1, b: Floats1) -> bool:
     """Leaps across open floor, and goes cell by cell near its edge."""
-    if not _room(world, math.floor(b[0]), math.floor(b[1])):
+    if not _is_clear(world, b[0], b[1]):
         return False
     span = math.sqrt((b[0] - a[0]) ** 2 + (b[1] - a[1]) ** 2)
     along_x, along_y, gone = (b[0] - a[0]) / span, (b[1] - a[1]) / span, 0.0
+    exit_x = 0.5 + math.copysign(0.5 + _MARGIN / 2, along_x)  # just beyond a cell's far side
+    exit_y = 0.5 + math.copysign(0.5 + _MARGIN / 2, along_y)
     while gone < span:
         x, y = a[0] + gone * along_x, a[1] + gone * along_y
-        column, row = math.floor(x), math.floor(y)
-        room = _room(world, column, row)
-        if room == 0:
-            return False
+        room = _room(world, x, y)
         if room >= 2:
             gone += room - 1.5  # two half diagonals lie between centres and corners
-            continue
-        to_column = (column + (along_x > 0) - x) / along_x if along_x else math.inf
-        to_row = (row + (along_y > 0) - y) / along_y if along_y else math.inf
-        gone += min(to_column, to_row) + _HAIR
-        if abs(to_column - to_row) <= 2 * _HAIR and gone < span:  # through a corner
-            beside = _room(world, column + (1 if along_x > 0 else -1), row)
-            if not (beside and _room(world, column, row + (1 if along_y > 0 else -1))):
-                return False
-    return True
+        elif _is_clear(world, x, y):
+            to_column = (int(x) + exit_x - x) / along_x if along_x else math.inf
+            to_row = (int(y) + exit_y - y) / along_y if along_y else math.inf
+            gone += min(to_column, to_row)
+        else:
+            return False
+    return not math.isnan(span)

@@ -15,8 +15,9 @@ class Tree:
     def __init__(self, space: Space, path: Floats2) -> None:
         """Begins as the free `path`, rooted at its first state."""
         self._space, self.size = space, 0
-        self._states, self._links = np.empty((0, path.shape[1])), np.empty((0, 7), np.int64)
-        self._costs = np.empty(0)  # the length of the way from the root
+        self._states: Floats2 = np.empty((0, path.shape[1]))
+        self._links: Ints2 = np.empty((0, _AXIS + 1), np.int64)
+        self._costs: Floats1 = np.empty(0)  # the length of the way from the root
         self._make_room(len(path))
         for node, state in enumerate(path):
             _add(self._states, self._links, self._costs, node, state, node - 1)
@@ -58,10 +59,10 @@ class Tree:
 
     def _make_room(self, more: int) -> None:
         if self.size + more > len(self._costs):
-            self._states, self._links, self._costs = (
-                np.concatenate([old, np.empty((self.size + more, *old.shape[1:]), old.dtype)])
-                for old in (self._states, self._links, self._costs)
-            )
+            room = 2 * self.size + more
+            self._states = np.resize(self._states, (room, self._states.shape[1]))
+            self._links = np.resize(self._links, (room, self._links.shape[1]))
+            self._costs = np.resize(self._costs, room)
 
 
 @kernel

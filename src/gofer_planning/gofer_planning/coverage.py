@@ -61,7 +61,7 @@ def cover(snapshot: Snapshot, start: Pose, width: float, polygon: ArrayLike | No
         )
     lines = [_taut(space, line) for line in lines if space.holds(line).all()]
     path = _joined(space, floor, toured(space, [np.array([first, first]), *lines]))
-    path = np.vstack([way_out[:-1], trimmed(space, path, floor, wanted, across, SHARE)])
+    path = np.vstack([way_out[:-1], trimmed(path, floor, wanted, across, SHARE)])
     points = divided(grid.to_map(path), SPACING)
     x, y = np.diff(points, axis=0).T
     headings = np.arctan2(y, x) if len(x) else np.array([start.yaw])

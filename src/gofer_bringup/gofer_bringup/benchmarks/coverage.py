@@ -27,7 +27,7 @@ METHOD = (
 
 def run(data: Path) -> Table:
     table = Table("none", METHOD, [])
-    for name, snapshot, floor in floors(data):
+    for name, snapshot, floor in floors(data, willow="maps/willow/*.yaml"):
         start = Pose(*snapshot.grid.centres(floor)[floor.sum() // 2])
         path = timed(partial(cover, snapshot, start, WIDTH))
         scores = score(snapshot.grid, floor, path.result, WIDTH)

@@ -22,9 +22,9 @@ MAPS = {
 }
 
 
-def floors(data: Path) -> Iterator[tuple[str, Snapshot, Bools2]]:
+def floors(data: Path, **more: str) -> Iterator[tuple[str, Snapshot, Bools2]]:
     """Each map's name, its costmap, and the largest joined set of cells where the robot fits."""
-    for name, pattern in MAPS.items():
+    for name, pattern in (MAPS | more).items():
         yield name, *floor_of(find_data(data, pattern)[0])
 
 

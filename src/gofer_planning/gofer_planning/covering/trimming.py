@@ -11,34 +11,38 @@ from scipy.spatial import KDTree
 
 from gofer_core.grid import distance_to
 from gofer_core.kernels import Bools2, Floats1, Floats2, Floats3, kernel
-from gofer_planning.sampling.space import MotionCheck, Space
+from gofer_planning.sampling.floor import floor_space
+from gofer_planning.sampling.space import MotionCheck
 
 # Driving is given up where it sweeps less than this share of a new lane's worth; least first.
 THRIFT = (0.01, 0.03, 0.06, 0.1, 0.14, 0.18, 0.22, 0.26, 0.3, 0.35, 0.4)
 BEND = 0.15  # widths of driving that a radian of turning costs
+SPOTS_ACROSS = 7  # the fewest across the tool; coarser cells are split
 LEG = 3.0  # widths; longer legs are divided, so that their ends can move
 
 
-def trimmed(
-    space: Space, path: Floats2, floor: Bools2, wanted: Bools2, width: float, share: float
-) -> Floats2:
+def trimmed(path: Floats2, floor: Bools2, wanted: Bools2, width: float, share: float) -> Floats2:
     """`path`, trimmed for as long as it sweeps `share` of what is `wanted` and in reach."""
-    spots, path = _spots(floor, wanted, width), divided(path, LEG * width)
+    fine = math.ceil(SPOTS_ACROSS / width)
+    centres = (np.argwhere(floor)[:, ::-1] + 0.5) * fine
+    floor, wanted = (mask.repeat(fine, 0).repeat(fine, 1) for mask in (floor, wanted))
+    space, width = floor_space(floor), width * fine
+    rim = wanted & ~floor & (distance_to(floor) < width / 2 + 1)
+    spots = _spots(wanted & floor, rim, centres.astype(float), width)
+    path = divided(path * fine, LEG * width)
     spare = -math.ceil(share * np.count_nonzero(spots[2] == 0))
     spare += sum(_sweep(spots, path[i], path[i + 1], width, 1) for i in range(len(path) - 1))
     for thrift in THRIFT:
         for step in (0.0, 0.4 * width, 0.15 * width):
             path, spare = _trim(space.is_free, space.world, spots, path, width, thrift, step, spare)
-    return path
+    return path / fine
 
 
-def _spots(floor: Bools2, wanted: Bools2, width: float) -> Floats3:
-    """Planes of x, y and count. The count of a spot that does not matter is infinite."""
-    scatter = np.random.default_rng(0).random((2, *floor.shape))
-    places, gaps = np.indices(floor.shape)[::-1] + scatter, distance_to(floor) - width / 2
-    matters, rim = wanted & (gaps < 1), wanted & (np.abs(gaps) < 1)
-    centres = KDTree(np.argwhere(floor)[:, ::-1] + 0.5)
-    matters[rim] = centres.query(places[:, rim].T)[0] <= width / 2
+def _spots(floor: Bools2, rim: Bools2, centres: Floats2, width: float) -> Floats3:
+    """Planes of x, y and count, which is infinite unless the tool reaches there from `centres`."""
+    places = np.indices(floor.shape)[::-1] + np.random.default_rng(0).random((2, *floor.shape))
+    matters = floor.copy()
+    matters[rim] = KDTree(centres).query(places[:, rim].T)[0] <= width / 2
     return np.ascontiguousarray([*places, np.where(matters, 0.0, np.inf)])
 
 

@@ -59,10 +59,12 @@ class Tree:
 
     def _make_room(self, more: int) -> None:
         if self.size + more > len(self._costs):
-            room = 2 * self.size + more
-            self._states = np.resize(self._states, (room, self._states.shape[1]))
-            self._links = np.resize(self._links, (room, self._links.shape[1]))
-            self._costs = np.resize(self._costs, room)
+            states, links, costs, size = self._parts()
+            room = 2 * size + more
+            self._states, self._costs = np.empty((room, states.shape[1])), np.empty(room)
+            self._links = np.empty((room, links.shape[1]), np.int64)
+            self._states[:size], self._links[:size] = states[:size], links[:size]
+            self._costs[:size] = costs[:size]
 
 
 @kernel

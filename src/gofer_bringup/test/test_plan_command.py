@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
+from nav2_msgs.action import ComputePathToPose
 
+from gofer_bringup.session import simulate
 from gofer_core.map_file import save_map
+from gofer_core.pose import Pose
+from gofer_ros import convert
 
 ACROSS = ("--from", -4, 0, "--to", 4, 0)
 
@@ -60,3 +64,23 @@ def test_scenarios_count_rows_from_the_top_and_cut_no_corner(gofer, tmp_path, pl
     status, found = gofer("plan", "a.map", "--scenarios", "a.scen", "--planner", planner)
     assert status == 1
     assert [each["path"] for each in found["results"]] == [[[0, 0], [1, 0], [1, 1]], []]
+
+
+def test_the_action_takes_its_planner_by_name(office):
+    with simulate(office(), lockstep=True) as session:
+        client = session.operator.action_client(ComputePathToPose, "compute_path_to_pose")
+        session.wait(lambda: False, 2)
+
+        def ask(name):
+            goal = ComputePathToPose.Goal(goal=convert.stamped(Pose(3, 4.9), 0.0), planner_id=name)
+            sent = client.send_goal_async(goal)
+            assert session.wait(sent.done, 600)
+            answered = sent.result().get_result_async()
+            assert session.wait(answered.done, 600)
+            return answered.result().result
+
+        for name in ("", "GridBased", "heading", "rrt_connect"):
+            assert convert.path_of(ask(name).path)[-1] == pytest.approx([3, 4.9, 0])
+        refusal = ask("best")
+    assert refusal.error_code == 201
+    assert "astar, dijkstra" in refusal.error_msg

@@ -38,11 +38,9 @@ def join(
     """The way out to where the robot fits, and the nearest spot to `goal` that it can reach."""
     spots = _spots(snapshot, prices, goal, tolerance)
     if not spots:
+        fault = _fault(snapshot, goal)
         raise PlanningFailed(
-            Failure.GOAL_OCCUPIED,
-            f"The goal {place(goal)} is {snapshot.clearance[cell_of(snapshot, goal)[::-1]]:.2f} m "
-            f"from an obstacle or unmapped space, and the robot needs {snapshot.needed:.2f} m; "
-            "choose open floor.",
+            Failure.GOAL_OCCUPIED, f"The goal {place(goal)} {fault}; choose open floor."
         )
     way_out = _way_out(snapshot, prices, cell_of(snapshot, start))
     if not way_out:
@@ -70,6 +68,19 @@ def cell_of(snapshot: Snapshot, pose: Pose) -> Cell:
 
 def place(pose: Pose) -> str:
     return f"({pose.x:.2f}, {pose.y:.2f})"
+
+
+def _fault(snapshot: Snapshot, goal: Pose) -> str:
+    """Why the robot does not fit at `goal`."""
+    cell, walls = cell_of(snapshot, goal)[::-1], snapshot.wall_clearance
+    if snapshot.clearance[cell] >= snapshot.needed:
+        return "has no room for the robot's corners, whichever way it faces"
+    if walls is not None and snapshot.mapped_clearance[cell] < snapshot.needed <= walls[cell]:
+        return "is in a keep-out zone, or too near one"
+    return (
+        f"is {snapshot.clearance[cell]:.2f} m from an obstacle or unmapped space, "
+        f"and the robot needs {snapshot.needed:.2f} m"
+    )
 
 
 def _spots(

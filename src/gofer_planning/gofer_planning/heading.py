@@ -74,7 +74,7 @@ def drivable_path(
             raise OutOfTime
         return None
     poses[-1, :2] = ends[1, :2]
-    poses = _with_turns(np.vstack([ends[0], _turning_first(poses)]), 4 * TURN_STEP)
+    poses = _with_turns(np.vstack([ends[0], _turning_first(poses)]))
     lattice.relax(snapshot.clearance, discs, poses, comfortable)
     yaws = np.angle(np.exp(1j * (poses[:, 2] + grid.origin.yaw)))
     return np.vstack([np.column_stack([grid.to_map(poses[:, :2]), yaws]), goal.as_array()])
@@ -87,10 +87,10 @@ def _turning_first(poses: Array) -> Array:
     return np.insert(poses, both + 1, np.column_stack([poses[both, :2], poses[both + 1, 2]]), 0)
 
 
-def _with_turns(poses: Array, step: float = TURN_STEP) -> Array:
-    """With poses between those whose headings differ by more than `step`, and no jump of 2π."""
+def _with_turns(poses: Array) -> Array:
+    """With poses between those whose headings differ by more than TURN_STEP, and no jump of 2π."""
     columns = [poses[:, 0], poses[:, 1], np.unwrap(poses[:, 2])]
-    parts = np.maximum(1, np.ceil(np.abs(np.diff(columns[2])) / step))
+    parts = np.maximum(1, np.ceil(np.abs(np.diff(columns[2])) / TURN_STEP))
     counts = np.concatenate([[0], np.cumsum(parts)])
     return np.column_stack([np.interp(np.arange(counts[-1] + 1), counts, c) for c in columns])
 

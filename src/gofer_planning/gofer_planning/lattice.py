@@ -136,9 +136,14 @@ def search(
                 if math.isnan(known[slot]):
                     known[slot] = _room(clearance, discs, x + 0.5, y + 0.5, yaw)
                 room = known[slot]
-                if not gear and room < comfortable:  # corners sweep far between two headings
-                    yaw -= (2 * move - 5) * math.pi / HEADINGS
-                    room = min(room, _room(clearance, discs, x + 0.5, y + 0.5, yaw))
+                if not gear and room < spin / 2:  # corners sweep far between two headings
+                    turn = (YAWS[heading] - yaw + math.pi) % math.tau - math.pi
+                    for share in (0.25, 0.5, 0.75):
+                        between = yaw + share * turn
+                        room = min(room, _room(clearance, discs, x + 0.5, y + 0.5, between))
+                elif room < comfortable:
+                    middle_x, middle_y = x + 0.5 - across / 2, y + 0.5 - down / 2
+                    room = min(room, _room(clearance, discs, middle_x, middle_y, yaw))
                 escaping = (x - ends[0, 0]) ** 2 + (y - ends[0, 1]) ** 2 < escape**2
                 if room < (at_first if escaping else floor):
                     continue

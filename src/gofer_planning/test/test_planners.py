@@ -111,6 +111,12 @@ def test_a_long_robot_is_not_sent_round_a_bend_that_it_cannot_take(name):
     assert least_room(CART, faces(both), path) > CELL / 2
 
 
+def test_a_goal_with_no_room_for_the_corners_is_refused():
+    grid = painted((0, 0, 2, 4), (4, 1.7, 4.6, 2.3), value=0, background=OCCUPIED)
+    error = failure(snapshot_of(grid, CART), WEST, Pose(4.3, 2))
+    assert (error.code, "corners" in str(error)) == (206, True)
+
+
 def test_a_long_robot_backs_out_of_a_dead_end_and_the_sparse_path_says_so():
     grid = painted(*ROOMS_AND_BEND[:2], value=0, background=OCCUPIED)
     path = plan(snapshot_of(grid, CART), Pose(3.5, 1), Pose(1, 1, 3))
@@ -127,6 +133,7 @@ def test_a_rectangle_touches_no_post_on_a_turned_map(seed):
     snapshot = replace(snapshot_of(replace(painted(), origin=origin), body), obstacles=posts)
     path = plan(snapshot, origin @ WEST, origin @ EAST, "heading")
     assert least_room(body, posts, path) > 0
+    assert is_clear(snapshot, path, origin @ WEST)
     for pose, room in zip(path[::5], room_at(snapshot, path[::5]), strict=True):
         assert room < least_room(body, posts, pose[None]) + 0.015
 
@@ -135,7 +142,8 @@ def test_keep_out_is_solid_but_a_robot_inside_leaves_by_the_short_way():
     snapshot = snapshot_of(painted(), keep_out=painted((2, 1, 4, 4)))
     path = plan(snapshot, WEST, EAST)
     assert path[np.abs(path[:, 0] - 3) < 1, 1].max() < 0.82
-    assert failure(snapshot, WEST, Pose(3, 3)).code == 206
+    error = failure(snapshot, WEST, Pose(3, 3))
+    assert (error.code, "keep-out zone" in str(error)) == (206, True)
     path = plan(snapshot, Pose(2.3, 3), EAST)
     assert path[:, 0].min() < 2
     assert path[np.abs(path[:, 0] - 3) < 0.5, 1].max() < 0.82

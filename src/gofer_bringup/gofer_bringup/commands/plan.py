@@ -13,7 +13,7 @@ from gofer_bringup import arguments, progress, shipped
 from gofer_bringup.results import Result, prepare_folder, report
 from gofer_core.errors import BadInput
 from gofer_core.footprint import Footprint
-from gofer_core.grid import Grid
+from gofer_core.grid import UNKNOWN, Grid
 from gofer_core.map_file import load_map
 from gofer_core.polyline import distances_along
 from gofer_core.pose import Array, Pose
@@ -64,8 +64,10 @@ def run(given: Namespace) -> Result:
     if given.radius is not None and not 0 <= given.radius <= MAX_RADIUS:
         raise BadInput(f"--radius is in metres, from 0 to {MAX_RADIUS:g}")
     footprint = robot.body.footprint() if given.radius is None else Footprint.disc(given.radius)
-    masks = (load_map(path) if path else None for path in (given.keep_out, given.speed_mask))
-    costmap = Costmap(footprint, zones=Zones(*masks))
+    zones = Zones(
+        *(load_map(path) if path else None for path in (given.keep_out, given.speed_mask))
+    )
+    costmap = Costmap(footprint, zones=zones)
     costmap.set_map(grid)
     planner = given.planner or robot.navigation.planner
     if given.output:
@@ -90,6 +92,8 @@ def run(given: Namespace) -> Result:
     if not given.output:
         return Result(text, {"success": not code, "reason": text, **facts}, not code)
     title = f"A path by {planner}" if goal else f"Coverage with a tool {given.cover:g} m wide"
+    if zones.forbidden is not None:  # drawn in grey, like all floor that is not to be driven on
+        grid.cells[zones.forbidden & grid.free()] = UNKNOWN
     _draw(given.output, grid, "No path" if code else title, text, path, start, goal)
     return report(given.output, not code, text, text, **facts)
 

@@ -69,6 +69,6 @@ def test_a_timer_that_is_fired_many_times_at_once_keeps_its_pace():
         node.every(100.0, lambda: calls.append(True))
         timer = list(node.timers)[-1]
         for _ in range(50):
-            timer.timer.call_timer()
+            timer.handle.call_timer()
             timer.callback()
         assert (calls, timer.time_until_next_call() <= 100e9) == ([], True)

@@ -22,6 +22,10 @@ class Governor:
         self._last = STILL
         self.obstructed = False  # whether obstacles left nothing of the last wish
 
+    def latest(self, time: float, measured: Velocity) -> Velocity:
+        """The command in force, from which the next one is ramped."""
+        return self._last if 0 <= time - self._time <= PAUSE else measured
+
     def command(
         self,
         time: float,
@@ -31,13 +35,13 @@ class Governor:
         spare: float = 0.0,
     ) -> Velocity:
         """The nearest to `wanted` that is smooth and safe. Safety overrules smoothness."""
-        seconds, self._time = time - self._time, time
+        last, seconds, self._time = self.latest(time, measured), time - self._time, time
         if not 0 <= seconds <= PAUSE:
-            seconds, self._last = PERIOD, measured
+            seconds = PERIOD
         share = surroundings.safe_share(wanted, spare)
         self.obstructed = share < 1 and is_standing(wanted.scaled(share))
         wanted = STILL if self.obstructed else wanted.scaled(share)
-        command = self._dynamics.ramped(self._last, wanted, seconds)
+        command = self._dynamics.ramped(last, wanted, seconds)
         # The wheels are still on the old curve for a while, so that one must be safe as well.
         share = surroundings.safe_share(measured)
         if share < 1 and command.linear * measured.linear > share * measured.linear**2:

@@ -5,11 +5,12 @@ from abc import ABC, abstractmethod
 
 from gofer_control.dynamics import DELAY, Dynamics
 from gofer_control.governor import Governor, is_standing
+from gofer_control.lookout import ALL_KNOWN, Outlook
+from gofer_control.scene import Scene
 from gofer_control.step import State, Step
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Pose, Velocity, wrap
 from gofer_core.robot import Robot
-from gofer_core.surroundings import Surroundings
 
 TOLERANCE = 0.01  # metres, or radians
 PATIENCE = 3.0  # seconds in which a move must gain its tolerance
@@ -28,7 +29,14 @@ class Move(ABC):
         self._pose: Pose | None = None
         self._best, self._best_at = math.inf, 0.0
 
-    def step(self, time: float, odom_from_base: Pose, velocity: Velocity, obstacles: Array) -> Step:
+    def step(
+        self,
+        time: float,
+        odom_from_base: Pose,
+        velocity: Velocity,
+        obstacles: Array,
+        outlook: Outlook = ALL_KNOWN,
+    ) -> Step:
         """As `Follower.step`, but from odometry poses."""
         if not (math.isfinite(time) and odom_from_base.is_finite() and velocity.is_finite()):
             return Step(STILL, State.NO_PROGRESS, max(0.0, self._remaining), self._pose or Pose())
@@ -39,8 +47,8 @@ class Move(ABC):
             self._best, self._best_at = self._remaining, time
         left = self._remaining - self._sign * self._amount_of(velocity.after(DELAY))
         wanted = self._cover(left).scaled(self._sign) if left > TOLERANCE else STILL
-        surroundings = Surroundings(self._footprint, self._dynamics.limits, obstacles)
-        command = self._governor.command(time, wanted, velocity, surroundings)
+        scene = Scene(self._footprint, self._dynamics.limits, obstacles, outlook)
+        command = self._governor.command(time, wanted, velocity, scene)
         if wanted == STILL and is_standing(velocity):
             command, state = STILL, State.ARRIVED
         elif self._governor.obstructed:

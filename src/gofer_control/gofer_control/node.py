@@ -1,6 +1,7 @@
 """The controller: serves `follow_path`, `spin` and `backup`, one at a time, on `cmd_vel_nav`."""
 
 import math
+import pathlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,9 +11,12 @@ from nav2_msgs.action import BackUp, FollowPath, Spin
 from nav_msgs.msg import Odometry, Path
 
 from gofer_control import moves
-from gofer_control.follower import Follower, FollowerSettings
+from gofer_control.follower import Follower, FollowerSettings, UnknownController
+from gofer_control.lookout import Lookout, Outlook
 from gofer_control.step import State, Step
+from gofer_control.zones import NO_ZONES, Zones
 from gofer_core.errors import BadInput
+from gofer_core.map_file import load_map
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.scan import Sweep
 from gofer_msgs.msg import Sweep as SweepMessage
@@ -35,7 +39,7 @@ class Job:
 
     goal: Goal
     frame: str
-    step: Callable[[float, Pose, Velocity, Array], Step]
+    step: Callable[[float, Pose, Velocity, Array, Outlook], Step]
     feedback: Callable[[Step], Any]
     blocked: int
     stuck: int
@@ -47,6 +51,12 @@ class ControllerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("controller", **options)
         self._follower = Follower(self.robot, parameters.declare(self, FollowerSettings()))
+        masks = (
+            self.parameter("speed_mask", "", "a map file of speed zones; empty: none"),
+            self.parameter("keep_out", "", "a map file of forbidden zones; empty: none"),
+        )
+        self._zones = Zones(*(load_map(pathlib.Path(mask)) if mask else None for mask in masks))
+        self._lookout = Lookout()
         self._job: Job | None = None
         self._odometry: Odometry | None = None
         self._sweep: Sweep | None = None
@@ -73,6 +83,7 @@ class ControllerNode(Node):
 
     def _hear_sweep(self, message: SweepMessage) -> None:
         self._sweep = convert.sweep_of(message)
+        self._lookout.see(self._sweep)
 
     def _begin(self, job_for: Callable[[Goal], Job], refusal: int, goal: Goal) -> None:
         if self._job:
@@ -82,15 +93,22 @@ class ControllerNode(Node):
         try:
             self._job = job_for(goal)
         except BadInput as error:
-            goal.abort(refusal, str(error))
+            unknown = isinstance(error, UnknownController)
+            goal.abort(FollowPath.Result.INVALID_CONTROLLER if unknown else refusal, str(error))
             self._rest()
 
     def _follow(self, goal: Goal) -> Job:
         path, codes = goal.request.path, FollowPath.Result
-        self._follower.follow(convert.path_of(path), goal.request.goal_checker_id != ANY_HEADING)
+        frame = path.header.frame_id or frames.MAP
+        self._follower.follow(
+            convert.path_of(path),
+            goal.request.goal_checker_id != ANY_HEADING,
+            goal.request.controller_id,
+            self._zones if frame == frames.MAP else NO_ZONES,
+        )
         return Job(
             goal,
-            path.header.frame_id or frames.MAP,
+            frame,
             self._follower.step,
             lambda step: FollowPath.Feedback(
                 distance_to_goal=float(step.remaining), speed=float(abs(step.velocity.linear))
@@ -144,8 +162,8 @@ class ControllerNode(Node):
         if not job.goal.active:
             self._rest()
 
-    def _situation(self, frame: str, now: float) -> tuple[Pose, Velocity, Array]:
-        """The pose in `frame`, the velocity, and the obstacles around the base. All fresh."""
+    def _situation(self, frame: str, now: float) -> tuple[Pose, Velocity, Array, Outlook]:
+        """The pose in `frame`, the velocity, and what is around the base. All fresh."""
         odometry, sweep = self._odometry, self._sweep
         if odometry is None or abs(now - convert.seconds(odometry.header.stamp)) > MAX_AGE:
             raise BadInput("no fresh odometry on `odom`")
@@ -155,8 +173,8 @@ class ControllerNode(Node):
             raise BadInput(str(self._doubt))
         odom_from_base = convert.pose_of(odometry.pose.pose)
         pose = self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base
-        obstacles = (odom_from_base.inverse() @ sweep.odom_from_base).apply(sweep.hits)
-        return pose, convert.velocity_of(odometry.twist.twist), obstacles
+        obstacles, outlook = self._lookout.around(now, odom_from_base)
+        return pose, convert.velocity_of(odometry.twist.twist), obstacles, outlook
 
     def _carry_out(self, job: Job, step: Step, now: float) -> None:
         if step.state is State.ARRIVED:

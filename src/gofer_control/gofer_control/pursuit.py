@@ -22,6 +22,7 @@ class Pursuit:
         self._dynamics = dynamics
         self._least_lookahead = LOOKAHEAD_RADII * footprint.outer_radius
         self._turning = True
+        self.obstructed = False  # it never gives up by itself; the governor notices
 
     def steer(
         self, course: Course, pose: Pose, velocity: Velocity, surroundings: Surroundings

@@ -8,22 +8,33 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gofer_control.arrival import go_to_pose
+from gofer_control.course import ROUNDING
 from gofer_control.follower import Follower
 from gofer_control.moves import Spin, Straight
 from gofer_control.step import State
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Pose, Velocity, wrap
-from gofer_core.robot import load_robot
+from gofer_core.robot import Navigation, load_robot
 from gofer_core.surroundings import MARGIN, Surroundings
 
 ROBOTS = Path(__file__).parents[3] / "config" / "robots"
 DISC, JACKAL = load_robot(ROBOTS / "default.yaml"), load_robot(ROBOTS / "jackal.yaml")
 NOTHING, ORIGIN, PERIOD = np.empty((0, 2)), Pose(), 0.05
+SCATTER = {"pursuit": 1e-6, "mppi": 0.01}  # of the top speed, when cruising
+
+
+def with_controller(robot, controller):
+    return robot.model_copy(update={"navigation": Navigation(controller=controller)})
+
+
+@pytest.fixture(params=["mppi", "pursuit"])
+def controller(request):
+    return request.param
 
 
 @pytest.fixture(params=[DISC, JACKAL], ids=["disc", "rectangle"])
-def robot(request):
-    return request.param
+def robot(request, controller):
+    return with_controller(request.param, controller)
 
 
 class Run:
@@ -84,9 +95,11 @@ def test_a_free_heading_is_left_as_it_comes(robot):
     assert abs(run.pose.yaw) < 0.3
 
 
-def test_it_turns_on_the_spot_to_the_path_first(robot):
+def test_it_turns_to_the_path_first(robot, controller):
+    """Pursuit turns on the spot. The predictive law may swing out, within its own outline."""
     run = Run(robot, following(robot, [(0, 0, 0), (0, 3, 0)]))
-    assert np.abs(run.poses[:, 0]).max() < 0.04
+    swing = 0.04 if controller == "pursuit" else robot.body.footprint().outer_radius
+    assert np.abs(run.poses[:, 0]).max() < swing
 
 
 def test_both_loops_of_a_figure_eight_are_driven(robot):
@@ -103,21 +116,24 @@ def test_a_path_that_doubles_back_is_driven_out_and_home(robot):
     assert run.poses[:, 0].max() > 2.7
 
 
-def test_it_slows_for_a_corner_and_for_a_narrow_place(robot):
+def test_it_slows_for_a_corner_and_for_a_narrow_place(robot, controller):
     path = [(0, 0, 0), (8, 0, 0), (8, 4, 0)]
-    run = Run(robot, following(robot, path), wall((4, 0.3), (5, 0.3)))
+    walls = np.vstack([wall((4, side), (5, side)) for side in (0.3, -0.3)])
+    run = Run(robot, following(robot, path), walls)
     x, y, speeds = run.poses[:, 0], run.poses[:, 1], run.commands[:, 0]
-    assert speeds[x < 3].max() == pytest.approx(robot.limits.speed)
+    assert speeds[x < 3].max() == pytest.approx(robot.limits.speed, rel=SCATTER[controller])
     assert speeds[np.abs(x - 4.7) < 0.1].max() < 0.85 * robot.limits.speed
-    assert speeds[np.hypot(x - 8, y) < 0.4].min() < 0.7 * robot.limits.speed
+    rounding = ROUNDING if controller == "mppi" else 1
+    assert speeds[np.hypot(x - 8, y) < 0.4].min() < 0.7 * rounding * robot.limits.speed
 
 
-def test_replanning_causes_no_jerk(robot):
+def test_replanning_causes_no_jerk(robot, controller):
     follower = following(robot, [(0, 0, 0), (12, 0, 0)])
     run = Run(robot, follower, each_second=lambda at: follower.follow([tuple(at), (12, 0, 0)]))
-    cruise = run.commands[(run.poses[:, 0] > 2) & (run.poses[:, 0] < 10)]
+    end = 10 if controller == "pursuit" else 7  # from there, plans reach the goal and brake
+    cruise = run.commands[(run.poses[:, 0] > 2) & (run.poses[:, 0] < end)]
     assert run.state is State.ARRIVED
-    assert cruise[:, 0] == pytest.approx(robot.limits.speed)
+    assert cruise[:, 0] == pytest.approx(robot.limits.speed, rel=SCATTER[controller])
     assert np.abs(cruise[:, 1]).max() < 0.1
 
 

@@ -38,6 +38,12 @@ def join(
     """The way out to where the robot fits, and the nearest spot to `goal` that it can reach."""
     spots = _spots(snapshot, prices, goal, tolerance)
     if not spots:
+        if snapshot.mapped_clearance_at(goal.position[None])[0] >= snapshot.needed:
+            # Not the goal's fault, and worth waiting for: it may be a person.
+            raise PlanningFailed(
+                Failure.NO_PATH,
+                f"Something that is not on the map is at the goal {place(goal)}; clear the place.",
+            )
         fault = _fault(snapshot, goal)
         raise PlanningFailed(
             Failure.GOAL_OCCUPIED, f"The goal {place(goal)} {fault}; choose open floor."

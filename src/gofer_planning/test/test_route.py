@@ -6,6 +6,7 @@ from gofer_core.polyline import distances_along
 from gofer_core.pose import Pose
 from gofer_core.scan import Sweep
 from gofer_planning.costmap import Costmap
+from gofer_planning.failures import PlanningFailed
 from gofer_planning.route import Route, sparse
 
 
@@ -37,3 +38,15 @@ def test_a_sparse_path_keeps_where_the_robot_backs_up_and_turns():
     x = [0, 1, 2, 3, 2, 1, 1, 1, 1.5, 2, 4]
     path = np.column_stack([x, np.zeros(11), [0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0]])
     assert sparse(path)[:, ::2].tolist() == [[0, 0], [3, 0], [1, 0], [1, 1], [1, 0], [4, 0]]
+
+
+def test_someone_standing_on_the_goal_is_no_path_for_now_not_a_bad_goal(room):
+    costmap = Costmap(Footprint.disc(0.18))
+    costmap.set_map(room)
+    bearings = np.linspace(-np.pi, np.pi, 40)
+    person = 0.25 * np.column_stack([np.cos(bearings), np.sin(bearings)]) + (2, 0)
+    hits = np.vstack([person, [(2, 0)]])
+    costmap.observe(Sweep(0.0, Pose(), np.zeros(2), hits, np.empty((0, 2))), Pose())
+    with pytest.raises(PlanningFailed, match="not on the map") as failure:
+        Route().to(Pose(2, 0), Pose(), costmap.snapshot(), 0.0)
+    assert failure.value.code == 208

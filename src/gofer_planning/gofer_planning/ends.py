@@ -38,7 +38,8 @@ def join(
     """The way out to where the robot fits, and the nearest spot to `goal` that it can reach."""
     spots = _spots(snapshot, prices, goal, tolerance)
     if not spots:
-        if snapshot.mapped_clearance_at(goal.position[None])[0] >= snapshot.needed:
+        at = goal.position[None]
+        if snapshot.clearance_at(at)[0] < snapshot.needed <= snapshot.mapped_clearance_at(at)[0]:
             # Not the goal's fault, and worth waiting for: it may be a person.
             raise PlanningFailed(
                 Failure.NO_PATH,

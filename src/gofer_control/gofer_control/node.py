@@ -30,7 +30,6 @@ from gofer_ros.tf import Transforms
 PERIOD = 0.05  # seconds
 MAX_AGE = 0.4  # seconds; older input stops the robot
 PATIENCE = 3.0  # seconds without input, after which the goal is given up
-ANY_HEADING = "position_goal_checker"  # as `goal_checker_id`: the last pose's heading is free
 
 
 @dataclass
@@ -102,7 +101,7 @@ class ControllerNode(Node):
         frame = path.header.frame_id or frames.MAP
         self._follower.follow(
             convert.path_of(path),
-            goal.request.goal_checker_id != ANY_HEADING,
+            goal.request.goal_checker_id != convert.ANY_HEADING,
             goal.request.controller_id,
             self._zones if frame == frames.MAP else NO_ZONES,
         )

@@ -143,7 +143,7 @@ class FollowPath(ErrandLeaf):
 
     def goal(self) -> Any:
         self._sent = self.errand.path
-        checker = "" if self.errand.keep_heading else "position_goal_checker"
+        checker = "" if self.errand.keep_heading else convert.ANY_HEADING
         return action.FollowPath.Goal(path=self._sent, goal_checker_id=checker)
 
     def update(self) -> Status:
@@ -200,7 +200,7 @@ class Wander(ActionLeaf):
     def goal(self) -> Any:
         poses = np.array([tuple(pose) for pose in self._leg])
         path = convert.path_message(poses, self.peers.node.now, frames.ODOM)
-        return action.FollowPath.Goal(path=path, goal_checker_id="position_goal_checker")
+        return action.FollowPath.Goal(path=path, goal_checker_id=convert.ANY_HEADING)
 
     def update(self) -> Status:
         return super().update() if self._leg else Status.FAILURE

@@ -70,6 +70,10 @@ class Trip:
     located_at: float
     searched: float = 0.0
 
+    def halt(self) -> None:
+        self.tree.stop(Status.INVALID)
+        self.search.stop(Status.INVALID)
+
 
 class ExecutiveNode(Node):
     def __init__(self, **options: Any) -> None:
@@ -122,8 +126,7 @@ class ExecutiveNode(Node):
 
     def _halt(self) -> None:
         if self._trip:
-            self._trip.tree.stop(Status.INVALID)
-            self._trip.search.stop(Status.INVALID)
+            self._trip.halt()
         self._trip = None
 
     def _tick(self) -> None:
@@ -132,8 +135,7 @@ class ExecutiveNode(Node):
         try:
             pose = self._transforms.pose(frames.MAP, frames.BASE, POSE_MAX_AGE)
         except NoTransform as error:
-            trip.tree.stop(Status.INVALID)
-            trip.search.stop(Status.INVALID)
+            trip.halt()
             if abs(self.now - trip.located_at) > POSE_PATIENCE:
                 self._give_up(trip, 0, f"the robot does not know where it is: {error}")
             return

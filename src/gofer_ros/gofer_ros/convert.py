@@ -18,11 +18,12 @@ from gofer_core.grid import Grid
 from gofer_core.messages import pose_of as pose_of
 from gofer_core.messages import scan_of as scan_of
 from gofer_core.messages import seconds as seconds
-from gofer_core.messages import yaw_of as yaw_of
 from gofer_core.pose import Array, Pose, Velocity
 from gofer_core.scan import Scan, Sweep
 from gofer_msgs.msg import Sweep as SweepMessage
 from gofer_ros.frames import BASE, MAP
+
+ANY_HEADING = "position_goal_checker"  # as `goal_checker_id`: the last pose's heading is free
 
 _PLANAR = np.ix_([0, 1, 5], [0, 1, 5])  # x, y and yaw within a 6 x 6 covariance
 

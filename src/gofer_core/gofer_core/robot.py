@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,10 +14,14 @@ from gofer_core.devices import USUAL_LIDAR, Device, Motors
 from gofer_core.dock import Dock, Vee
 from gofer_core.footprint import Footprint
 from gofer_core.pose import Pose, Velocity
+from gofer_core.rangers import Ranger
 from gofer_core.scan import Mount
 from gofer_core.settings import Settings, checked
 from gofer_core.sight import Camera
 from gofer_core.yaml_file import read_yaml
+
+TopicName = Annotated[str, Field(pattern=r"^[a-zA-Z](_?[a-zA-Z0-9]){0,40}$")]
+UNGUARDED_SPEED = 0.25  # m/s; as fast as a robot vacuum runs into things
 
 
 class Wheels(Settings):
@@ -105,10 +109,13 @@ class Lidar(Device):
     range_min: float = Field(0.1, ge=0, description="metres")
     range_max: float = Field(12.0, gt=0, le=1000, description="metres")
     express: bool = Field(True, description="ask an RPLIDAR A1 or A2 for twice the beams")
+    fitted: bool = Field(True, description="`lidar: none` says that there is none")
 
     @model_validator(mode="before")
     @classmethod
     def _start_from_the_model(cls, values: Any) -> Any:
+        if values == "none":
+            return {"fitted": False}
         if isinstance(values, dict) and (usual := USUAL_LIDAR.get(str(values.get("model")))):
             return {**usual, **values}
         return values
@@ -117,6 +124,8 @@ class Lidar(Device):
     def _has_a_range(self) -> Lidar:
         if self.range_min >= self.range_max:
             raise ValueError("range_min must be below range_max")
+        if self.model and not self.fitted:
+            raise ValueError("a lidar that is not fitted has no model; write `lidar: none`")
         return self
 
 
@@ -128,6 +137,13 @@ class Imu(Device):
 class Navigation(Settings):
     planner: str = Field("astar", description="one of those that `gofer plan --help` lists")
     controller: Literal["mppi", "pursuit"] = Field("mppi", description="pursuit is the lighter")
+    localizer: Literal["particles", "lines", "markers"] = Field(
+        "particles", description="by whole scans, by straight walls, or by the camera's markers"
+    )
+    routes: Literal["shortest", "learned"] = Field(
+        "shortest", description="learned goes by the times of earlier trips"
+    )
+    unguarded: bool = Field(False, description="drive though nothing senses obstacles")
 
 
 class Robot(Settings):
@@ -142,12 +158,46 @@ class Robot(Settings):
     dock: Dock = Dock()
     arm: Arm | None = None
     camera: Camera | None = None
+    rangers: dict[TopicName, Ranger] = Field(
+        {}, max_length=32, description="sonar and infrared sensors, each heard on range/NAME"
+    )
 
     @model_validator(mode="after")
     def _has_an_arm_for_its_camera(self) -> Robot:
         if self.camera and (self.camera.mount.link or self.camera.beads) and not self.arm:
             raise ValueError("camera: mount.link and beads are on an arm; add one")
         return self
+
+    @model_validator(mode="after")
+    def _can_find_itself(self) -> Robot:
+        if self.navigation.localizer != "markers" and not self.lidar.fitted:
+            raise ValueError("with no lidar it needs a camera, and navigation.localizer: markers")
+        if self.navigation.localizer == "markers" and not (self.camera and self.camera.markers):
+            raise ValueError("say how wide the markers are, as in camera.markers: {width: 0.16}")
+        return self
+
+    @model_validator(mode="after")
+    def _can_sense_obstacles(self) -> Robot:
+        for name, ranger in self.rangers.items():
+            if self.body.footprint().clearance(ranger.arc(ranger.range_min)).min() < 0:
+                raise ValueError(
+                    f"rangers.{name} looks into the body; put it on the outline, facing out, "
+                    "or raise its range_min"
+                )
+        if self.is_guarded == self.navigation.unguarded:
+            raise ValueError(
+                "navigation.unguarded is for a robot with no lidar and no rangers; remove it"
+                if self.is_guarded
+                else "nothing would stop it before an obstacle; add rangers, or accept that "
+                "with navigation.unguarded: true"
+            )
+        if not self.is_guarded and self.limits.speed > UNGUARDED_SPEED:
+            raise ValueError(f"unguarded, limits.speed may be at most {UNGUARDED_SPEED} m/s")
+        return self
+
+    @property
+    def is_guarded(self) -> bool:
+        return self.lidar.fitted or bool(self.rangers)
 
     def vee(self) -> Vee:
         """The notch of this robot's dock."""

@@ -122,18 +122,37 @@ class Network(Settings):
         return self
 
 
+class WallMarkers(Settings):
+    """The printed markers by which a robot finds itself."""
+
+    width: float = Field(gt=0, le=2, description="metres across the black square")
+    family: str = Field("5x5_250", description="not that of things, or they are taken for walls")
+
+    @model_validator(mode="after")
+    def _is_of_a_family(self) -> WallMarkers:
+        check_family(self.family)
+        return self
+
+
 class Camera(Settings):
     """Its own driver publishes it. The figures of its pictures are for simulators alone."""
 
     mount: Bracket
     beads: Beads | None = None
     network: Network | None = None
+    markers: WallMarkers | None = None
     width: int = Field(640, ge=32, le=4096, description="pixels")
     height: int = Field(480, ge=32, le=4096, description="pixels")
     field_of_view: float = Field(1.2, gt=0.1, lt=2.6, description="radians, from left to right")
     rate: float = Field(10.0, ge=1, le=100, description="pictures a second")
     range_min: float = Field(0.07, gt=0, description="metres; depth begins here")
     range_max: float = Field(3.0, gt=0, le=60, description="metres")
+
+    @model_validator(mode="after")
+    def _sees_markers_from_the_base(self) -> Camera:
+        if self.markers and self.mount.link:
+            raise ValueError("markers need a camera that is fixed to the base; remove mount.link")
+        return self
 
     @property
     def focal(self) -> float:

@@ -6,11 +6,12 @@ from typing import Any
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from sensor_msgs.msg import Image
+from sensor_msgs.msg import CameraInfo, Image
 
 from gofer_core.errors import BadInput
+from gofer_core.frames import OPTICAL
 from gofer_core.settings import checked
-from gofer_core.sight import Appearance
+from gofer_core.sight import Appearance, Camera
 from gofer_msgs import msg
 from gofer_ros.convert import header
 
@@ -58,11 +59,23 @@ def depth_of(image: Image) -> NDArray[np.float32]:
 
 
 def image_message(pixels: NDArray[Any], time: float, frame: str) -> Image:
-    """Of red, green and blue; or of millimetres."""
-    message = Image(header=header(time, frame), encoding="rgb8" if pixels.ndim == 3 else "16UC1")
+    """Of red, green and blue; of grey; or of millimetres."""
+    flat = "mono8" if pixels.dtype == np.uint8 else "16UC1"
+    message = Image(header=header(time, frame), encoding="rgb8" if pixels.ndim == 3 else flat)
     message.height, message.width = pixels.shape[:2]
     message.step, message.data = pixels[0].nbytes, array("B", pixels.tobytes())
     return message
+
+
+def info_message(camera: Camera, time: float) -> CameraInfo:
+    """Of a simulated camera, whose lens is perfect."""
+    info = CameraInfo(header=header(time, OPTICAL), distortion_model="plumb_bob")
+    info.width, info.height, info.d = camera.width, camera.height, [0.0] * 5
+    focal, x, y = camera.focal, (camera.width - 1) / 2, (camera.height - 1) / 2
+    info.k = [focal, 0.0, x, 0.0, focal, y, 0.0, 0.0, 1.0]
+    info.r = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+    info.p = [focal, 0.0, x, 0.0, 0.0, focal, y, 0.0, 0.0, 0.0, 1.0, 0.0]
+    return info
 
 
 def appearance_message(appearance: Appearance) -> msg.Appearance:

@@ -8,6 +8,8 @@ import numpy as np
 from gofer_control.tracking import Tracker
 from gofer_control.views import BINS, view_of
 from gofer_core.pose import Array, Pose, wrap
+from gofer_core.rangers import Echo, Echoes
+from gofer_core.robot import Robot
 from gofer_core.scan import Sweep
 
 KEPT = 12  # earlier sweeps
@@ -28,8 +30,11 @@ ALL_KNOWN = Outlook()
 
 
 class Lookout:
-    def __init__(self) -> None:
-        self._tracker = Tracker()
+    def __init__(self, robot: Robot | None = None) -> None:
+        # An echo's arc slides along with the robot, and would be taken for something that moves.
+        self._tracker = Tracker() if not robot or robot.lidar.fitted else None
+        self._is_blind = bool(robot and not robot.is_guarded)
+        self._echoes = Echoes()
         self._kept: deque[tuple[Sweep, Array, Array]] = deque(maxlen=KEPT)
         self._sweep: Sweep | None = None
         self._views, self._points = np.empty((0, 3 + BINS)), np.empty((0, 2))
@@ -39,12 +44,18 @@ class Lookout:
         view, hits, kept = view_of(sweep), sweep.odom_from_base.apply(sweep.hits), self._kept
         while kept and not 0 <= sweep.time - kept[-1][0].time < MEMORY:
             kept.pop()
-        self._sweep, self._movers = sweep, self._tracker.update(sweep, view)
+        self._sweep = sweep
+        if self._tracker:
+            self._movers = self._tracker.update(sweep, view)
         self._views = np.array([view, *(each[1] for each in kept)])
         self._points = np.vstack([hits, self._in_blind_side(view)])
         moved = kept[0][0].odom_from_base.inverse() @ sweep.odom_from_base if kept else None
         if not moved or max(np.divide([moved.distance_to(Pose()), abs(moved.yaw)], KEEP_EVERY)) > 1:
             kept.appendleft((sweep, view, _thinned(hits[np.hypot(*sweep.hits.T) < NEAR])))
+
+    def hear(self, echo: Echo, odom_from_base: Pose) -> None:
+        """Of a ranger beside a lidar."""
+        self._echoes.add(echo, odom_from_base, self._sweep)
 
     def clear(self) -> None:
         """Forget the returns on a blind side. What lay behind them stays unseen, and so solid."""
@@ -61,7 +72,10 @@ class Lookout:
             places = movers[:, :2] + (time - self._sweep.time) * movers[:, 2:4]
             movers[:, :2] = base_from_odom.apply(places)
             movers[:, 2:4] = Pose(yaw=base_from_odom.yaw).apply(movers[:, 2:4])
-        return base_from_odom.apply(self._points), Outlook(odom_from_base, self._views, movers)
+        points = np.vstack(
+            [base_from_odom.apply(self._points), self._echoes.around(odom_from_base)]
+        )
+        return points, Outlook(odom_from_base, None if self._is_blind else self._views, movers)
 
     def _in_blind_side(self, view: Array) -> Array:
         if not self._kept or view[3:].all():

@@ -22,10 +22,11 @@ from gofer_control.zones import NO_ZONES, Zones
 from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import STILL, Array, Pose, Velocity
+from gofer_core.rangers import Echo
 from gofer_core.scan import Sweep
 from gofer_msgs.action import EnterDock
 from gofer_msgs.msg import Sweep as SweepMessage
-from gofer_ros import convert, costmaps, frames, parameters, qos, velocity_topic
+from gofer_ros import convert, costmaps, frames, parameters, qos, rangers, velocity_topic
 from gofer_ros.action_server import REPLACED, Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import OK, WARN, Node
@@ -69,7 +70,7 @@ class ControllerNode(Node):
             self.parameter("keep_out", "", "a map file of forbidden zones; empty: none"),
         )
         self._zones = Zones(*(load_map(pathlib.Path(mask)) if mask else None for mask in masks))
-        self._lookout = Lookout()
+        self._lookout = Lookout(self.robot)
         self._job: Job | None = None
         self._odometry: Odometry | None = None
         self._sweep: Sweep | None = None
@@ -80,6 +81,8 @@ class ControllerNode(Node):
         self._publish_arc = self.publisher(Path, "local_plan")
         self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
         self.subscribe(SweepMessage, "sweep", qos.NEWEST, self._hear_sweep)
+        if self.robot.lidar.fitted:  # without one, the echoes come as sweeps
+            rangers.subscribe(self, self._hear_echo)
         self.subscribe(String, "stop_reason", qos.LATCHED, self._hear_stop_reason)
         self._offer_costmap()
         self.add_action(FollowPath, "follow_path", self._follow, FollowPath.Result.INVALID_PATH)
@@ -131,6 +134,10 @@ class ControllerNode(Node):
 
     def _hear_odometry(self, message: Odometry) -> None:
         self._odometry = message
+
+    def _hear_echo(self, echo: Echo) -> None:
+        if self._odometry:
+            self._lookout.hear(echo, convert.pose_of(self._odometry.pose.pose))
 
     def _hear_sweep(self, message: SweepMessage) -> None:
         self._sweep = convert.sweep_of(message)

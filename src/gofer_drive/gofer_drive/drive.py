@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from gofer_core.pose import STILL, Velocity
+from gofer_core.rangers import Echo
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan
 from gofer_drive.arbiter import WATCHDOG, Arbiter, Source
@@ -37,7 +38,10 @@ class Drive:
         self._limits = robot.limits
         self._arbiter, self._guard = Arbiter(SHELF_LIFE if tethered else WATCHDOG), Guard(robot)
         self._stalls = StallWatch(robot.wheels.track)
-        self._patience = {LIDAR: max(SILENCE, 2.2 / robot.lidar.rate), ODOMETRY: SILENCE}
+        rates = {LIDAR: robot.lidar.rate} if robot.lidar.fitted else {}
+        rates |= {_ranger(name): ranger.rate for name, ranger in robot.rangers.items()}
+        self._patience = {name: max(SILENCE, 2.2 / rate) for name, rate in rates.items()}
+        self._patience[ODOMETRY] = SILENCE
         self._patience |= {f"the {name} node": SILENCE for name in watched}
         self._heard: dict[str, float] = {}
         self._tether = Tether() if tethered else None
@@ -64,6 +68,10 @@ class Drive:
     def see(self, scan: Scan, mount: Mount) -> None:
         if self._guard.see(scan, mount):
             self._heard[LIDAR] = self._not_ahead(scan.end_time)
+
+    def hear_echo(self, echo: Echo) -> None:
+        if self._guard.hear(echo):
+            self._heard[_ranger(echo.name)] = self._not_ahead(echo.time)
 
     def feel(self, time: float, measured: Velocity) -> None:
         if measured.is_finite():
@@ -132,6 +140,10 @@ class Drive:
             for name, patience in patiences.items()
             if abs(now - self._heard.get(name, -math.inf)) > patience
         ]
+
+
+def _ranger(name: str) -> str:
+    return f"the ranger {name}"
 
 
 def _size(velocity: Velocity) -> float:

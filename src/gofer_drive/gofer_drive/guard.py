@@ -1,4 +1,4 @@
-"""The collision guard. It needs no map, no pose and no other node: only raw scans."""
+"""The collision guard. It needs no map, no pose and no other node: only raw readings."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from gofer_core.deskew import deskew
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.pose_history import PoseHistory
+from gofer_core.rangers import Echo, Echoes
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan, Sweep
 from gofer_core.surroundings import Surroundings
@@ -25,6 +26,7 @@ class Guard:
         self._history = PoseHistory(1.0)  # of the commanded motion, to bring scans up to date
         self._pose = Pose()
         self._sweep: Sweep | None = None
+        self._echoes, self._has_lidar = Echoes(), robot.lidar.fitted
 
     def moved(self, now: float, step: Pose) -> None:
         self._pose @= step
@@ -44,6 +46,13 @@ class Guard:
         self._sweep = sweep
         return True
 
+    def hear(self, echo: Echo) -> bool:
+        """Whether the echo could be placed."""
+        if self._history:
+            then = Pose.of(self._history.at(np.array([echo.time]))[0])
+            self._echoes.add(echo, then, self._sweep)
+        return bool(self._history)
+
     def _too_near(self, before: Sweep, sweep: Sweep, scan: Scan) -> Array:
         """Earlier returns that have since come closer than the lidar can measure."""
         motion = sweep.odom_from_base.inverse() @ before.odom_from_base
@@ -56,9 +65,12 @@ class Guard:
 
     def allow(self, present: Velocity, wanted: Velocity, seconds: float) -> Velocity:
         """What may be aimed at in the next `seconds`: `wanted`, less of it, or nothing."""
-        if self._sweep is None or present == wanted == STILL:
+        if (self._has_lidar and self._sweep is None) or present == wanted == STILL:
             return STILL
-        points = (self._pose.inverse() @ self._sweep.odom_from_base).apply(self._sweep.hits)
+        points = self._echoes.around(self._pose)
+        if sweep := self._sweep:
+            seen = (self._pose.inverse() @ sweep.odom_from_base).apply(sweep.hits)
+            points = np.vstack([seen, points])
         near = Surroundings(self._footprint, self._limits, points, REACTION)
         goal = wanted.scaled(near.safe_share(wanted))
         on_the_way = approach(present, goal, self._limits, seconds)

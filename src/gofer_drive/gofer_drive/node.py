@@ -14,7 +14,7 @@ from gofer_drive import tether
 from gofer_drive.arbiter import Source
 from gofer_drive.drive import BACKLOG, PERIOD, Drive
 from gofer_msgs.msg import WheelSpeeds
-from gofer_ros import arm_topics, convert, frames, lifecycle, qos, velocity_topic
+from gofer_ros import arm_topics, convert, frames, lifecycle, qos, rangers, velocity_topic
 from gofer_ros.handover import Handover
 from gofer_ros.node import OK, WARN, Node
 from gofer_ros.process import HEARTBEAT, run
@@ -40,7 +40,9 @@ class DriveNode(Node):
         self._moved_at = self._stepped_at = -math.inf
         self._publish_reason = self.publisher(String, "stop_reason", qos.LATCHED)
         self._connect_commands()
-        self.subscribe(LaserScan, "scan", qos.NEWEST, self._hear_scan)
+        if self.robot.lidar.fitted:
+            self.subscribe(LaserScan, "scan", qos.NEWEST, self._hear_scan)
+        rangers.subscribe(self, self._drive.hear_echo)
         self.subscribe(Odometry, "odom", qos.NEWEST, self._hear_odometry)
         self.subscribe(String, HEARTBEAT, qos.SENSOR, self._hear_heartbeat, self._max_delay)
         if tethered:

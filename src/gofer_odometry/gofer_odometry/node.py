@@ -1,6 +1,7 @@
 """Odometry: `odom` and its transform from wheels and gyro, and each `scan` as a de-skewed `sweep`.
 
-A base with a driver of its own publishes `odom` itself, and only the sweeps are made here.
+A base with a driver of its own publishes `odom` itself, and only the sweeps are made here. With
+no lidar, they are made of the rangers' echoes.
 """
 
 import math
@@ -15,15 +16,17 @@ from tf2_msgs.msg import TFMessage
 from gofer_core.description import urdf
 from gofer_core.deskew import deskew
 from gofer_core.errors import BadInput
+from gofer_core.frames import ranger_frame
 from gofer_core.models.drawing import arm_elements
 from gofer_core.models.fitted import FittedArm
-from gofer_core.pose import Pose
+from gofer_core.pose import Pose, wrap
 from gofer_core.pose_history import PoseHistory
+from gofer_core.rangers import Echo, sweep_of
 from gofer_core.robot import Placement
 from gofer_core.xml_tree import document
 from gofer_msgs.msg import Sweep, WheelSpeeds
 from gofer_odometry.odometer import Odometer, OdometrySettings
-from gofer_ros import convert, frames, parameters, qos
+from gofer_ros import convert, frames, parameters, qos, rangers
 from gofer_ros.handover import Handover
 from gofer_ros.node import Node
 from gofer_ros.process import run
@@ -32,6 +35,7 @@ from gofer_ros.tf import NoTransform, Transforms, fixed_transform, moving_transf
 HISTORY = 1.0  # seconds; longer than any scan takes to be measured and to arrive
 LOOK_AHEAD = 0.2  # seconds by which a scan may be newer than the newest odometry
 FASTEST_GYRO = 70.0  # rad/s; the widest range of a MEMS gyro is 4,000°/s
+ECHO_PERIOD = 0.1  # seconds between two sweeps of a robot with no lidar
 DESCRIPTION_WAIT = 2.0  # seconds for a robot's own transforms to arrive
 
 
@@ -55,7 +59,12 @@ class OdometryNode(Node):
             self.subscribe(Odometry, "odom", qos.SENSOR, self._hear_odometry)
         else:
             self._connect_sensors()
-        self.subscribe(LaserScan, "scan", qos.SENSOR, self._hear_scan)
+        self._echoes: dict[str, Echo] = {}
+        if self.robot.lidar.fitted:
+            self.subscribe(LaserScan, "scan", qos.SENSOR, self._hear_scan)
+        else:
+            rangers.subscribe(self, lambda echo: self._echoes.update({echo.name: echo}))
+            self.every(ECHO_PERIOD, self._sweep_echoes)
 
     def _connect_sensors(self) -> None:
         self._publish_odom = self.publisher(Odometry, "odom")
@@ -80,7 +89,11 @@ class OdometryNode(Node):
         if not self._external:
             self._mounts.append(fixed_transform(frames.BASE, frames.BODY, Placement()))
             self._describe(String(data=document(self._description)))
-        self._mounts.append(fixed_transform(parent, frames.LIDAR, robot.lidar.mount))
+        if robot.lidar.fitted:
+            self._mounts.append(fixed_transform(parent, frames.LIDAR, robot.lidar.mount))
+        for name, ranger in robot.rangers.items():
+            place = Placement(x=ranger.x, y=ranger.y, z=robot.wheels.radius, yaw=ranger.yaw)
+            self._mounts.append(fixed_transform(parent, ranger_frame(name), place))
         if robot.imu and (robot.imu.model or not self._external):
             self._mounts.append(fixed_transform(parent, frames.IMU, robot.imu.mount))
         self._publish_mounts(TFMessage(transforms=self._mounts))
@@ -126,6 +139,19 @@ class OdometryNode(Node):
         if oldest <= scan.end_time <= newest + LOOK_AHEAD:
             sweep = deskew(scan, mount, self._history, self._body)
             self._publish_sweep(convert.sweep_message(sweep))
+
+    def _sweep_echoes(self) -> None:
+        """The side of a sensor that has fallen silent is left unseen."""
+        if not self._history:
+            return
+        oldest, newest = self._history.span
+        echoes = [
+            each for each in self._echoes.values() if oldest <= each.time <= newest + LOOK_AHEAD
+        ]
+        times = np.array([newest, *(echo.time for echo in echoes)])
+        now, *then = (Pose(x, y, wrap(yaw)) for x, y, yaw in self._history.at(times).tolist())
+        sweep = sweep_of(newest, now, zip(echoes, then, strict=True))
+        self._publish_sweep(convert.sweep_message(sweep))
 
     def _time_of(self, message: Any) -> float:
         time = convert.seconds(message.header.stamp)

@@ -10,6 +10,7 @@
   <exec_depend>gofer_core</exec_depend>
   <exec_depend>gofer_msgs</exec_depend>
   <exec_depend>gofer_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-opencv</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
@@ -17,6 +18,7 @@
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
 
+  <test_depend>gofer_sim</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

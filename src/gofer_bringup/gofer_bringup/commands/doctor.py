@@ -32,6 +32,8 @@ def run(given: Namespace) -> Result:
             findings = checks.examine(visit)
         if faults_among(findings):
             findings.append(Finding("note", "wiring", "not checked until the rest is mended"))
+        elif not robot.lidar.fitted:
+            findings.append(Finding("note", "wiring", "not checked, since that takes a lidar"))
         else:
             findings += _wiring(visit, given.move)
     count = len(faults_among(findings))

@@ -33,6 +33,8 @@ def run(given: Namespace) -> Result:
     if source.resolve() == written.resolve():
         raise BadInput(f"{written}: is the robot file, and would be replaced; give another -o")
     robot, world = load_robot(source), World(load_map(shipped.map_file(given.world)))
+    if robot.rangers or not robot.lidar.fitted:
+        raise BadInput(f"{source}: no port has rangers or a camera; try it with `gofer go`")
     bench = Bench(robot, world, Pose.of(given.start), given.output, given.seed)
     if not bench.ports:
         raise BadInput(f"{source}: names no device to emulate; give motors a model and a port")

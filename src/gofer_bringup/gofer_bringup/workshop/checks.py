@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from rclpy.qos import DurabilityPolicy, LivelinessPolicy, QoSProfile, ReliabilityPolicy
+from sensor_msgs.msg import Range
 
 from gofer_bringup.workshop.findings import Finding
 from gofer_bringup.workshop.probe_node import TYPES, ProbeNode
 from gofer_bringup.workshop.visit import Visit
 from gofer_core.devices import Device
-from gofer_ros import frames, velocity_topic
+from gofer_ros import frames, rangers, velocity_topic
 from gofer_ros.node import OK
 from gofer_ros.tf import NoTransform
 
@@ -30,7 +31,7 @@ def examine(visit: Visit) -> list[Finding]:
     findings = list(_ports(probe))
     broken = {finding.subject for finding in findings if finding.level == "fault"}
     for topic in probe.topics:
-        if DEVICES[topic] not in broken:
+        if DEVICES.get(topic) not in broken:
             findings.append(_connection(probe, topic) or _stream(probe, topic))
     findings += _transform_senders(probe)
     if probe.robot.motors.model is None:
@@ -76,7 +77,7 @@ def _ports(probe: ProbeNode) -> Iterator[Finding]:
 
 def _connection(probe: ProbeNode, topic: str) -> Finding | None:
     """Why nothing, or too much, can arrive."""
-    kind = TYPES[topic]
+    kind = TYPES.get(topic, Range)
     wanted = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
     senders = probe.publishers_of(topic)
     if not senders:
@@ -99,8 +100,8 @@ def _where_else(probe: ProbeNode, topic: str, wanted: str) -> str:
     ]
     if others:
         return f"remap {' or '.join(others)} to it"
-    name = DEVICES[topic]
-    return f"start its driver with the same ROS_DOMAIN_ID, or give {name}.model and {name}.port"
+    mend, name = "start its driver with the same ROS_DOMAIN_ID", DEVICES.get(topic)
+    return f"{mend}, or give {name}.model and {name}.port" if name else mend
 
 
 def _stream(probe: ProbeNode, topic: str) -> Finding:
@@ -121,7 +122,11 @@ def _stream(probe: ProbeNode, topic: str) -> Finding:
             f"comes at {rate:.1f} Hz, not {probe.robot.lidar.rate:g}; check the lidar's power, or"
         )
         return Finding("fault", topic, text, {"lidar.rate": round(rate, 1)})
-    if topic != "scan" and rate < LEAST_RATE:
+    ranger = probe.robot.rangers.get(topic.removeprefix(rangers.topic("")))
+    if topic not in DEVICES and ranger and rate < (1 - RATE_TOLERANCE) * ranger.rate:
+        text = f"comes at {rate:.1f} Hz, not {ranger.rate:g}; mend that, or its rate in the file"
+        return Finding("fault", topic, text)
+    if topic in DEVICES and topic != "scan" and rate < LEAST_RATE:
         text = f"comes at {rate:.1f} Hz; have {sender} send it at 20 Hz or more"
         return Finding("fault", topic, text)
     return Finding("ok", topic, f"{rate:.0f} Hz from {sender}, with good stamps and frames")

@@ -9,7 +9,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
-from sensor_msgs.msg import Imu, JointState, LaserScan
+from sensor_msgs.msg import Imu, JointState, LaserScan, Range
 from std_msgs.msg import Bool, String
 
 from gofer_core.errors import BadInput
@@ -18,7 +18,7 @@ from gofer_core.robot import Robot
 from gofer_core.scan import Scan
 from gofer_msgs.msg import WheelSpeeds
 from gofer_odometry.trial import STALE, Refused, Senses
-from gofer_ros import convert, frames, qos, velocity_topic
+from gofer_ros import convert, frames, qos, rangers, velocity_topic
 from gofer_ros.node import Node
 from gofer_ros.tf import Transforms
 
@@ -42,16 +42,21 @@ class ProbeNode(Node):
         self._angles, self._new_angles = (0.0, 0.0), False
         self._odom_from_base: Pose | None = None
         self._gyro_turn, self._gyro_stamp, self._gyro_heard = 0.0, math.inf, -math.inf
-        readers = {"scan": self._read_scan}
+        readers: dict[str, Callable[[Any], object]] = {}
+        if robot.lidar.fitted:
+            readers["scan"] = self._read_scan
         if robot.motors.model is None:
             readers["odom"] = self._read_odometry
         elif robot.motors.encoders:
             readers["joint_states"] = self._read_joints
         if robot.imu:
             readers["imu"] = self._read_imu
+        readers |= {rangers.topic(name): rangers.distance_of for name in robot.rangers}
         self.topics = list(readers)
         for topic, read in readers.items():
-            self.subscribe(TYPES[topic], topic, qos.SENSOR, partial(self._hear, topic, read))
+            self.subscribe(
+                TYPES.get(topic, Range), topic, qos.SENSOR, partial(self._hear, topic, read)
+            )
         self.subscribe(DiagnosticArray, "diagnostics", qos.SENSOR, self._hear_diagnostics)
         self.subscribe(String, "stop_reason", qos.LATCHED, self._hear_reason)
         self.subscribe_surely(Bool, "emergency_stop", self._hear_emergency)
@@ -96,7 +101,7 @@ class ProbeNode(Node):
         self._scans.clear()
         return senses
 
-    def _hear(self, topic: str, read: Callable[[Any], None], message: Any) -> None:
+    def _hear(self, topic: str, read: Callable[[Any], object], message: Any) -> None:
         stamp = convert.seconds(message.header.stamp)
         self.newest[topic] = message
         self.stamps[topic].append(stamp)

@@ -35,6 +35,7 @@ class Visit(ExitStack):
         with ExitStack() as stack:
             self._process = stack.enter_context(Process(["--ros-args", *QUIET]))
             self.probe = self._process.add(partial(ProbeNode, self._robot))
+            self._process.start()  # or collecting garbage could pause it in the middle of a move
             self.is_guest = self.wait(self._finds_a_stack, DISCOVERY)
             if not self.is_guest:
                 nodes = on_board(self._path, Real())

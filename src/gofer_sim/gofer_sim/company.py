@@ -12,6 +12,7 @@ from gofer_core.footprint import Footprint
 from gofer_core.pose import Pose
 from gofer_core.robot import Robot
 from gofer_sim.flaws import Flaws
+from gofer_sim.gates import Gates
 from gofer_sim.physics.simulation import PhysicalSimulation
 from gofer_sim.power import Power
 from gofer_sim.props import Props
@@ -40,6 +41,8 @@ class Company:
     ) -> None:
         check_apart(robot, starts)
         footprint, props = robot.body.footprint(), props or Props()
+        self._walls = world.walls
+        self._gates = Gates(props.gates, seed, footprint.outer_radius) if props.gates else None
         self._views = [world.view() for _ in starts]
         # So that no one begins to walk where a robot is yet to be put.
         self._views[0].bodies = [_Standing(footprint, start) for start in starts.values()][1:]
@@ -62,6 +65,12 @@ class Company:
     def tick(self) -> list[Readings]:
         """Each robot in turn. The people walk in the first one's view of the world."""
         readings = []
+        if self._gates:
+            bodies = [each.chassis for each in self.simulations.values()]
+            places = np.array([body.world_from_base.position for body in bodies])
+            walls = np.vstack([self._walls, self._gates.walls(bodies[0].time, places)])
+            for view in self._views:
+                view.walls = walls
         for view, simulation in zip(self._views, self.simulations.values(), strict=True):
             view.discs = self._views[0].discs
             readings.append(simulation.tick())

@@ -40,11 +40,21 @@ class Battery(Settings):
     charging: float = Field(30.0, gt=0, description="seconds from empty to full on a charger")
 
 
+class Gate(Settings):
+    wall: tuple[float, float, float, float] = Field(description="x1, y1, x2 and y2")
+    shut: float = Field(ge=0, le=1, description="the chance that it is there, in each period")
+    period: float = Field(60.0, ge=1, description="seconds")
+
+
 class Props(Settings):
     docks: tuple[DockProp, ...] = Field((), max_length=100)
     walls: tuple[tuple[float, float, float, float], ...] = Field(
         (), max_length=1000, description="[x1, y1, x2, y2] of each wall that no map shows"
     )
+    glass: tuple[tuple[float, float, float, float], ...] = Field(
+        (), max_length=1000, description="walls that only sonar senses"
+    )
+    gates: tuple[Gate, ...] = Field((), max_length=100, description="walls that come and go")
     battery: Battery | None = Field(None, description="without one the robot never tires")
     physics: bool = Field(False, description="have MuJoCo move the robot, even with no things")
     tables: dict[str, Table] = Field({}, max_length=100)
@@ -73,13 +83,15 @@ class Props(Settings):
 
     @model_validator(mode="after")
     def _walls_have_a_length(self) -> Props:
-        for wall in self.walls:
+        for wall in (*self.walls, *self.glass, *(gate.wall for gate in self.gates)):
             if wall[:2] == wall[2:]:
                 raise ValueError(f"the wall {list(wall)} has no length; give two different ends")
+        if self.needs_physics and (self.glass or self.gates):
+            raise ValueError("physics has no glass and no gates; leave out those, or the things")
         return self
 
     def segments(self, vee: Vee) -> Array:
-        """All that is solid, as (N, 4) segments."""
+        """All that is always solid and can be seen, as (N, 4) segments."""
         walls = np.reshape(self.walls, (-1, 4)).astype(float)
         tables = [table.outline() for table in self.tables.values()]
         return np.vstack([walls, *tables, *(dock.outline(vee) for dock in self.docks)])

@@ -1,14 +1,18 @@
-"""What a lidar and a gyro make of the true motion."""
+"""What a lidar, rangers and a gyro make of the true motion."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from gofer_core.rangers import Echo, Ranger
 from gofer_core.robot import Lidar
 from gofer_core.scan import Scan
 from gofer_sim.chassis import Chassis
 from gofer_sim.flaws import Flaws
 from gofer_sim.world import World
+
+RAYS = 21  # across a ranger's cone
 
 
 class SpinningLidar:
@@ -36,6 +40,34 @@ class SpinningLidar:
         return Scan(
             times[0], self._bearings, ranges, lidar.range_min, lidar.range_max, self._interval
         )
+
+
+class Rangers:
+    """Each gives the nearest thing in its cone, at however flat an angle it meets that."""
+
+    def __init__(
+        self, rangers: Mapping[str, Ranger], world: World, flaws: Flaws, rng: np.random.Generator
+    ) -> None:
+        self._rangers, self._world, self._flaws, self._rng = rangers, world, flaws, rng
+        self._due = dict.fromkeys(rangers, 0.0)
+
+    def read(self, chassis: Chassis) -> list[Echo]:
+        """Of those whose time has come."""
+        echoes = []
+        for name, ranger in self._rangers.items():
+            if chassis.time >= self._due[name] - 1e-6:
+                self._due[name] = max(self._due[name] + 1 / ranger.rate, chassis.time)
+                echoes.append(Echo(name, ranger, chassis.time, self._distance(ranger, chassis)))
+        return echoes
+
+    def _distance(self, ranger: Ranger, chassis: Chassis) -> float:
+        rays = np.tile((chassis.world_from_base @ ranger.base_from_sensor).as_array(), (RAYS, 1))
+        rays[:, 2] += ranger.field_of_view * np.linspace(-0.5, 0.5, RAYS)
+        distance = float(self._world.ranges(rays, ranger.range_max, ranger.kind == "sonar").min())
+        distance += self._rng.normal(0, self._flaws.range_noise)
+        if self._rng.random() < self._flaws.dropouts:
+            return math.inf
+        return distance if distance >= ranger.range_min else -math.inf
 
 
 class Gyro:

@@ -1,12 +1,14 @@
 """One robot in one world, advanced a tick at a time."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from gofer_core.errors import BadInput
 from gofer_core.models.fitted import FittedArm
 from gofer_core.pose import Pose
+from gofer_core.rangers import Echo
 from gofer_core.robot import Robot
 from gofer_core.scan import Scan
 from gofer_sim.arm import SimulatedArm
@@ -14,7 +16,7 @@ from gofer_sim.chassis import Chassis
 from gofer_sim.crowd import Crowd
 from gofer_sim.flaws import Flaws
 from gofer_sim.power import Power
-from gofer_sim.sensors import Gyro, SpinningLidar
+from gofer_sim.sensors import Gyro, Rangers, SpinningLidar
 from gofer_sim.world import World
 
 TICK = 0.05  # seconds between two readings of the encoders and the gyro
@@ -29,6 +31,7 @@ class Readings:
     counts: tuple[int, int]
     turn_rate: float
     scans: list[Scan]
+    echoes: list[Echo] = field(default_factory=list)
 
 
 class Simulation:
@@ -49,10 +52,13 @@ class Simulation:
         self.crowd = Crowd(world, people, start, reach, whims) if people else None
         self.chassis = Chassis(robot, world, start, flaws, wheels)
         self.lidar = SpinningLidar(robot.lidar, world, flaws, lidar)
+        self.rangers = Rangers(robot.rangers, world, flaws, np.random.default_rng([seed, 3]))
         self.gyro = Gyro(flaws, gyro)
-        self.power = power
+        self.world, self.power = world, power
         self.arm = SimulatedArm(FittedArm(robot)) if robot.arm else None
-        self._scan_period = self._next_scan = 1 / robot.lidar.rate
+        self._scan_period = self._next_scan = (
+            1 / robot.lidar.rate if robot.lidar.fitted else math.inf
+        )
 
     def tick(self) -> Readings:
         chassis, scans = self.chassis, []
@@ -69,7 +75,8 @@ class Simulation:
                 self._next_scan += self._scan_period
                 scans.append(self.lidar.scan(chassis))
         chassis.time = round(chassis.time, 6)
-        return Readings(chassis.time, chassis.encoder_counts(), self.gyro.rate(chassis), scans)
+        counts, turn_rate = chassis.encoder_counts(), self.gyro.rate(chassis)
+        return Readings(chassis.time, counts, turn_rate, scans, self.rangers.read(chassis))
 
 
 def generators(seed: int) -> list[np.random.Generator]:

@@ -30,10 +30,13 @@ class Body(Protocol):
 class World:
     """Beyond the map's edge there is nothing."""
 
-    def __init__(self, grid: Grid, discs: ArrayLike = (), walls: ArrayLike = ()) -> None:
+    def __init__(
+        self, grid: Grid, discs: ArrayLike = (), walls: ArrayLike = (), glass: ArrayLike = ()
+    ) -> None:
         self.grid = grid
         self.discs = np.asarray(discs, float).reshape(-1, 3)  # x, y, radius
         self.walls = np.array(walls, float).reshape(-1, 4)  # x1, y1, x2, y2
+        self.glass = np.array(glass, float).reshape(-1, 4)  # walls that light passes
         self.bodies: Sequence[Body] = ()
         self._clearance = distance_to(~grid.free())
 
@@ -41,12 +44,12 @@ class World:
         """The same world for one of several robots, with the others as its `bodies`."""
         return copy.copy(self)
 
-    def ranges(self, rays: Array, reach: float) -> Array:
+    def ranges(self, rays: Array, reach: float, by_sound: bool = False) -> Array:
         """How far each of the (N, 3) rays, given as poses, gets. Infinite beyond `reach`."""
         grid = self.grid
         starts, headings = grid.to_cells(rays[:, :2]), rays[:, 2] - grid.origin.yaw
         ranges = _cast(self._clearance, starts, headings, reach / grid.resolution) * grid.resolution
-        discs, walls = self._shapes()
+        discs, walls = self._shapes(with_glass=by_sound)
         if len(discs):
             ranges = np.minimum(ranges, _ranges_to_discs(discs, rays))
         if len(walls):
@@ -59,7 +62,8 @@ class World:
         columns, rows = np.moveaxis(np.floor(grid.to_cells(points)).astype(int), -1, 0)
         inside = (columns >= 0) & (columns < grid.width) & (rows >= 0) & (rows < grid.height)
         cells = self._clearance[rows * inside, columns * inside]
-        to_walls = segments.distances(self.walls, points).min(axis=-1, initial=math.inf)
+        walls = np.vstack([self.walls, self.glass])
+        to_walls = segments.distances(walls, points).min(axis=-1, initial=math.inf)
         return np.where(inside, np.minimum((cells - 0.5) * grid.resolution, to_walls), 0.0)
 
     def touches(self, footprint: Footprint, world_from_base: Pose) -> bool:
@@ -77,9 +81,11 @@ class World:
         gaps = footprint.clearance(base_from_world.apply(cells))
         return bool((gaps < self.grid.resolution / 2).any())
 
-    def _shapes(self) -> tuple[Array, Array]:
+    def _shapes(self, with_glass: bool = True) -> tuple[Array, Array]:
         """The discs and the walls, with the outlines of the other robots among them."""
         discs, walls = self.discs, self.walls
+        if with_glass and len(self.glass):
+            walls = np.vstack([walls, self.glass])
         for body in self.bodies:
             corners = body.world_from_base.apply(body.footprint.corners)
             if len(corners) == 1:

@@ -5,6 +5,7 @@ from pathlib import Path
 import yaml
 
 from gofer_core.description import beam_height
+from gofer_core.errors import BadInput
 from gofer_core.files import write_whole
 from gofer_core.grid import Grid
 from gofer_core.pose import Pose
@@ -29,6 +30,8 @@ def export(
     speed: float = 1.0,
 ) -> int:
     """With a `start`, the world includes the robot. Returns the number of boxes in its walls."""
+    if robot.rangers or robot.navigation.localizer == "markers":
+        raise BadInput("rangers and wall markers are not exported; try this robot with `gofer go`")
     world = scene.world(grid, beam_height(robot) + ABOVE_BEAMS, render_engine, speed)
     if start is not None:
         check_start(robot, World(grid), start)

@@ -7,7 +7,6 @@ from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Bool
 
 from gofer_core.models.fitted import frame_of
-from gofer_core.sight import Camera
 from gofer_msgs.msg import TrueState
 from gofer_ros import arm_topics, convert, frames, pictures, qos, spatial
 from gofer_ros.node import Node
@@ -46,19 +45,9 @@ class PhysicalTopics:
         node = self._node
         if node.count_subscribers(node.resolve_topic_name(self._colour)) > self._is_idle:
             self._shot_at, (colours, depth) = time, eye.shoot()
-            self._publish_info(_info(eye.camera, time))
+            self._publish_info(pictures.info_message(eye.camera, time))
             self._publish_depth(pictures.image_message(depth, time, frames.OPTICAL))
             self._publish_colour(pictures.image_message(colours, time, frames.OPTICAL))
 
     def _hear_idle(self, message: Bool) -> None:
         self._is_idle = message.data
-
-
-def _info(camera: Camera, time: float) -> CameraInfo:
-    info = CameraInfo(header=convert.header(time, frames.OPTICAL), distortion_model="plumb_bob")
-    info.width, info.height, info.d = camera.width, camera.height, [0.0] * 5
-    focal, x, y = camera.focal, (camera.width - 1) / 2, (camera.height - 1) / 2
-    info.k = [focal, 0.0, x, 0.0, focal, y, 0.0, 0.0, 1.0]
-    info.r = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
-    info.p = [focal, 0.0, x, 0.0, 0.0, focal, y, 0.0, 0.0, 0.0, 1.0, 0.0]
-    return info

@@ -86,18 +86,17 @@ class Localizer:
         self.forget()
 
     @property
+    def site(self) -> Site:
+        return self._site
+
+    @property
     def particles(self) -> Array:
         """Rows of x, y and yaw in the map, of all hypotheses; none while there is none."""
         return np.vstack([np.empty((0, 3)), *(each.cloud.particles for each in self._hypotheses)])
 
     def start_at(self, map_from_base: Pose, covariance: Array | None = None) -> None:
         """A hint: at the next sweep, the robot is about here. It is believed if the sweep fits."""
-        covariance = _START_COVARIANCE if covariance is None else np.asarray(covariance, float)
-        if not map_from_base.is_finite():
-            raise BadInput(f"the start must be finite, not {tuple(map_from_base)}")
-        if not _is_covariance(covariance):
-            raise BadInput("the start's covariance must be 3 x 3, finite and positive semidefinite")
-        self._hint = map_from_base, (covariance + covariance.T) / 2 + LEAST_COVARIANCE
+        self._hint = checked_hint(map_from_base, covariance)
 
     def forget(self) -> None:
         """Drop every belief, and search the whole map at the next sweep."""
@@ -116,8 +115,7 @@ class Localizer:
 
     def update(self, sweep: Sweep) -> Estimate:
         """Fold one sweep into the belief."""
-        if not sweep.odom_from_base.is_finite():
-            raise BadInput(f"the odometry at {sweep.time:.3f} s is not finite; check its source")
+        check_odometry(sweep.time, sweep.odom_from_base)
         moved = self._follow(sweep)
         self._try_hint(sweep)
         self._compare(1.0 if self._insisted else min(moved / _NEW_VIEW, 1.0))
@@ -278,6 +276,21 @@ class Localizer:
     def _cloud(self, pose: Pose, covariance: Array) -> Cloud:
         count = min(self.settings.fewest_particles, self.settings.particles)
         return Cloud(pose, covariance, count, self._rng)
+
+
+def checked_hint(map_from_base: Pose, covariance: Array | None) -> tuple[Pose, Array]:
+    """A start, with a covariance that is fit for use."""
+    covariance = _START_COVARIANCE if covariance is None else np.asarray(covariance, float)
+    if not map_from_base.is_finite():
+        raise BadInput(f"the start must be finite, not {tuple(map_from_base)}")
+    if not _is_covariance(covariance):
+        raise BadInput("the start's covariance must be 3 x 3, finite and positive semidefinite")
+    return map_from_base, (covariance + covariance.T) / 2 + LEAST_COVARIANCE
+
+
+def check_odometry(time: float, odom_from_base: Pose) -> None:
+    if not odom_from_base.is_finite():
+        raise BadInput(f"the odometry at {time:.3f} s is not finite; check its source")
 
 
 def _is_covariance(matrix: Array) -> bool:

@@ -3,13 +3,14 @@
 import hashlib
 import json
 import logging
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
 from gofer_core.grid import Grid
-from gofer_core.pose import Pose
+from gofer_core.pose import Array, Pose
 from gofer_core.settings import Settings, checked
 
 _log = logging.getLogger(__name__)
@@ -25,6 +26,11 @@ def fingerprint(grid: Grid) -> str:
     digest = hashlib.sha256(repr((grid.cells.shape, place)).encode())
     digest.update(grid.cells.tobytes())
     return digest.hexdigest()[:16]
+
+
+def fingerprint_of_markers(markers: Mapping[int, Array]) -> str:
+    places = sorted((number, place.tolist()) for number, place in markers.items())
+    return hashlib.sha256(repr(places).encode()).hexdigest()[:16]
 
 
 def remember(folder: Path, map_id: str, map_from_base: Pose) -> None:

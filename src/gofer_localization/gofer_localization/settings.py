@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from gofer_core.settings import Settings
+from gofer_matching.pose_filter import Drift
 
 
 class LocalizerSettings(Settings):
@@ -31,4 +32,20 @@ class LocalizerSettings(Settings):
         ge=0.005,
         le=0.5,
         description="How far from its wall a return may fall, in metres",
+    )
+
+
+class LandmarkSettings(Settings):
+    drift: Drift = Drift()
+    map_error: float = Field(
+        default=0.03,
+        gt=0,
+        le=1,
+        description="How far a marker or a wall may be from where it is mapped, in metres",
+    )
+    most_doubt: float = Field(
+        default=0.3,
+        gt=0,
+        le=10,
+        description="The position's standard deviation at which the robot is lost, in metres",
     )

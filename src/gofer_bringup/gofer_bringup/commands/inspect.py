@@ -1,4 +1,4 @@
-"""What a map, a robot file, a log, a bag, a URDF, a behaviour tree or a mission holds."""
+"""What a map, a robot or marker file, a log, a bag, a URDF, a tree or a mission holds."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from gofer_core.carmen import read_carmen
 from gofer_core.errors import BadInput
 from gofer_core.files import open_text
 from gofer_core.map_file import PICTURE_ENDINGS, load_map
+from gofer_core.marker_file import load_markers
 from gofer_core.models.files import load_model
 from gofer_core.models.fitted import FittedArm
 from gofer_core.models.packages import find_mesh
@@ -24,7 +25,10 @@ from gofer_executive.missions.strips import NoPlan
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a map, robot file, log, bag, URDF, tree or mission"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="a map, robot or marker file, log, bag, URDF, tree or mission",
     )
 
 
@@ -45,6 +49,8 @@ def run(given: Namespace) -> Result:
     if re.search(r"^(FLASER|ROBOTLASER1|ODOM|PARAM) ", beginning, re.MULTILINE | re.IGNORECASE):
         return _log(path)
     keys = read_yaml(path).keys()
+    if "markers" in keys:
+        return _markers(path)
     if keys & Mission.model_fields.keys() - {"version"}:
         return _mission(path)
     if "joints" in keys:
@@ -64,6 +70,13 @@ def _mission(path: Path) -> Result:
     heading = "A task, whose first plan is" if mission.task else "A mission"
     facts = {"priority": mission.priority, "places": mission.places, "steps": lines}
     return Result("\n  ".join([heading, *lines]), facts)
+
+
+def _markers(path: Path) -> Result:
+    markers = dict(sorted(load_markers(path).items()))
+    lines = [f"  {number:>5} at {x:8.3f} {y:8.3f}" for number, (x, y) in markers.items()]
+    facts = {"markers": {str(number): place.tolist() for number, place in markers.items()}}
+    return Result("\n".join([f"The places of {len(markers)} markers", *lines]), facts)
 
 
 def _model(path: Path) -> Result:
@@ -139,9 +152,13 @@ def _robot(path: Path) -> Result:
         f"A robot that reaches {robot.body.footprint().outer_radius:.2f} m from its centre",
         f"  wheels of radius {wheels.radius:g} m, {wheels.track:g} m apart",
         f"  up to {robot.limits.speed:g} m/s and {robot.limits.turn_rate:g} rad/s",
-        f"  a lidar of {lidar.range_max:g} m at {lidar.rate:g} Hz",
+        f"  a lidar of {lidar.range_max:g} m at {lidar.rate:g} Hz"
+        if lidar.fitted
+        else "  no lidar",
         "  an IMU" if robot.imu else "  no IMU",
     ]
+    if robot.rangers:
+        lines.append(f"  the range sensors {', '.join(robot.rangers)}")
     if robot.arm:
         lines.append(f"  an arm with the joints {', '.join(FittedArm(robot).names)}")
     return Result("\n".join(lines), robot.model_dump(mode="json"))

@@ -12,8 +12,13 @@ from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_core.trajectory import Trajectory
+from gofer_localization.by_lines import LineLocalizer
 from gofer_localization.localizer import Localizer, State
 
+METHODS: dict[str, type[Localizer | LineLocalizer]] = {
+    "particles": Localizer,
+    "lines": LineLocalizer,
+}
 REASONS = {
     State.TRACKING: "tracking",
     State.AMBIGUOUS: "several places on the map fit the last scans",
@@ -26,6 +31,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     arguments.add_recording(parser)
     parser.add_argument("--map", required=True, help="the map that it was driven in")
     arguments.add_start(parser, required=False)
+    parser.add_argument(
+        "--by",
+        choices=METHODS,
+        default="particles",
+        help="whole scans, or their straight walls in a Kalman filter (default: %(default)s)",
+    )
     arguments.add_seed(parser)
     arguments.add_output(parser, "localize")
 
@@ -36,7 +47,7 @@ def run(given: Namespace) -> Result:
     if start and not grid.contains(start.position):
         raise BadInput("--start is outside the map; `gofer inspect` shows the map's extent")
     prepare_folder(given.output)
-    localizer = Localizer(grid, np.random.default_rng(given.seed))
+    localizer = METHODS[given.by](grid, np.random.default_rng(given.seed))
     if start:
         localizer.start_at(start)
     trajectory, fits, states = Trajectory(), [], []
@@ -69,5 +80,6 @@ def run(given: Namespace) -> Result:
         state=states[-1].value,
         tracked_scans=states.count(State.TRACKING),
         fit=round(fit, 3),
+        **({"scans_by_lines": localizer.followed} if isinstance(localizer, LineLocalizer) else {}),
         wall_seconds=round(time.monotonic() - began, 2),
     )

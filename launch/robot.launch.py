@@ -50,6 +50,7 @@ def stack(context: LaunchContext) -> list[Action]:
         speed_mask=speed_mask,
         memory=shipped.pose_memory(),
         missions=shipped.mission_memory(robot, given["namespace"]),
+        routes=shipped.route_memory(robot, given["namespace"]),
     )
     clock = {"use_sim_time": is_true(given["use_sim_time"])}
     nodes = [node.given(**clock) for node in describe_part(given["part"], robot, mode)]

@@ -65,7 +65,7 @@ class Children(ExitStack):
         self.processes[name] = subprocess.Popen(
             [
                 *(sys.executable, "-m", "gofer_bringup.container"),
-                *(member.name for member in members),
+                *(member.executable for member in members),
                 *("--ros-args", *placing, *ros_arguments(members), *self._arguments),
             ],
             stdin=subprocess.DEVNULL,

@@ -20,6 +20,8 @@ COMMANDS = {
     "mission": "give a running robot a mission, or list, pause, resume or cancel its missions",
     "map": "make a map of a recorded drive",
     "localize": "follow a recorded drive on a map",
+    "landmarks": "map the landmarks of a recorded drive, with no lidar",
+    "rooms": "find a map's rooms, doors and routes, and its obstacles as polygons",
     "plan": "plan a path on a map, or one that covers its floor",
     "ik": "solve an arm's joints for poses of its tool",
     "doctor": "check a real robot and its wiring, and name the mend of each fault",

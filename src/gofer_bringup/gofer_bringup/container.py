@@ -11,11 +11,11 @@ def main() -> None:
     # The imports take seconds, in which there is nothing to stop yet.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: os._exit(0))
-    from gofer_bringup.stack import NODE_CLASSES, node_class
+    from gofer_bringup.stack import EXECUTABLES, node_class
     from gofer_ros.process import run
 
     parser = argparse.ArgumentParser(prog="container", description=__doc__)
-    parser.add_argument("nodes", nargs="+", choices=NODE_CLASSES)
+    parser.add_argument("nodes", nargs="+", choices=EXECUTABLES)
     own = list(itertools.takewhile(lambda word: word != "--ros-args", sys.argv[1:]))
     run(*map(node_class, parser.parse_args(own).nodes))
 

@@ -154,7 +154,7 @@ def launch_nodes(nodes: Sequence[NodeSpec], given: Mapping[str, str]) -> list[Ac
                 executable="container",
                 exec_name=name,
                 namespace=given["namespace"] or None,
-                arguments=[member.name for member in members],
+                arguments=[member.executable for member in members],
                 ros_arguments=[*ros_arguments(members), *common],
                 output="screen",
                 sigterm_timeout=str(GRACE),

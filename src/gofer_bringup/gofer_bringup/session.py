@@ -142,7 +142,7 @@ def _in_lockstep(
     arguments = ["--ros-args", *ros_arguments([n for n in nodes if not n.namespace]), *QUIET]
     process, ledger = stack.enter_context(Process(arguments)), Ledger()
     made = {
-        node.name: process.add(node_class(node.name), lockstep=ledger, **_placing(node))
+        node.name: process.add(node_class(node.executable), lockstep=ledger, **_placing(node))
         for node in nodes
     }
     operators, simulator = _operators(process, nodes, lockstep=ledger), made["simulator"]

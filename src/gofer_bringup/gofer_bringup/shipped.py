@@ -34,6 +34,11 @@ def mission_memory(robot: Path, namespace: str = "") -> Path:
     return pose_memory().with_name("missions") / f"{name}.json"
 
 
+def route_memory(robot: Path, namespace: str = "") -> Path:
+    """The folder in which a real robot keeps the routes that it has learned."""
+    return pose_memory().with_name("routes") / mission_memory(robot, namespace).stem
+
+
 def pose_memory() -> Path:
     """Where a real robot keeps its last pose on each map."""
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state", "gofer/poses")
@@ -45,7 +50,8 @@ def _find(name: str, folder: str, kind: str) -> Path:
     if path.is_file() or path.suffix or path.name != name:
         return path.absolute()
     place = Path(get_package_share_directory("gofer_bringup"), folder)
-    shipped = {file.stem: file for file in sorted(place.glob("*.yaml"))}
+    files = sorted(place.glob("*.yaml"))
+    shipped = {file.stem: file for file in files if len(file.suffixes) == 1}  # not office.markers
     if name not in shipped:
         raise BadInput(f"there is no {kind} {name!r}; give a file, or one of {', '.join(shipped)}")
     return shipped[name]

@@ -14,6 +14,7 @@ from typing import Any
 
 from gofer_bringup import shipped
 from gofer_core.errors import BadInput
+from gofer_core.marker_file import load_markers, markers_beside
 from gofer_core.pose import Pose
 from gofer_core.robot import load_robot
 from gofer_sim.props import Props
@@ -41,7 +42,12 @@ NODE_CLASSES = {
     "missions": "gofer_executive.missions.node:MissionsNode",
     "console": "gofer_console.node:ConsoleNode",
 }
-
+# What runs under one of those names instead, where the robot file asks for it.
+STAND_INS = {
+    "landmark_localizer": "gofer_localization.landmark_node:LandmarkLocalizerNode",
+    "surveyor": "gofer_mapping.surveyor_node:SurveyorNode",
+}
+EXECUTABLES = NODE_CLASSES | STAND_INS
 
 PARTS = ("all", "onboard", "workstation")
 
@@ -87,6 +93,7 @@ class Mode:
     keep_out: Path | None = None  # masks, as map files
     speed_mask: Path | None = None
     missions: Path | None = None  # the file in which their queue and progress are kept
+    routes: Path | None = None  # the folder in which the planner keeps what it has learned
 
 
 @dataclass(frozen=True)
@@ -95,10 +102,15 @@ class NodeSpec:
     process: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     namespace: str = ""  # of its robot, where there are several; a process has only one
+    stand_in: str = ""
+
+    @property
+    def executable(self) -> str:
+        return self.stand_in or self.name
 
     @property
     def package(self) -> str:
-        return NODE_CLASSES[self.name].partition(".")[0]
+        return EXECUTABLES[self.executable].partition(".")[0]
 
     def given(self, **parameters: Any) -> NodeSpec:
         return replace(self, parameters={**self.parameters, **parameters})
@@ -119,19 +131,9 @@ def describe(
 ) -> list[NodeSpec]:
     """The whole stack. The drive stops when any of it, or a further node in `watch`, is silent."""
     node = _maker(robot, backend)
-    start = _numbers(mode.start)
-    if mode.map:
-        seed = backend.seed if isinstance(backend, Simulated) else 0
-        locating = [
-            node("map_server", map=str(mode.map)),
-            node("localizer", start=start, seed=seed, memory=str(mode.memory or "")),
-        ]
-    else:
-        files = {"folder": str(mode.save_in or ""), "resume": str(mode.resume or "")}
-        locating = [node("map_server"), node("mapper", start=start, **files)]
     masks = {"keep_out": str(mode.keep_out or ""), "speed_mask": str(mode.speed_mask or "")}
     autonomy = [
-        *locating,
+        *_locating(robot, backend, mode),
         node("planner", unknown="solid" if mode.map else "crossable", **masks),
         node("executive"),
         node("controller", **masks),
@@ -145,6 +147,26 @@ def describe(
     *senses, drive = on_board(robot, backend, [*(each.name for each in autonomy), *watch])
     recording = [node("recorder", "recorder", folder=str(mode.record_in))] * bool(mode.record_in)
     return [*senses, *autonomy, drive, *recording]
+
+
+def _locating(robot: Path, backend: Backend, mode: Mode) -> list[NodeSpec]:
+    node, start = _maker(robot, backend), _numbers(mode.start)
+    parts = load_robot(robot)
+    if not mode.map:
+        mapper = node("mapper", start=start, folder=str(mode.save_in or ""))
+        if parts.navigation.localizer != "markers":
+            return [node("map_server"), mapper.given(resume=str(mode.resume or ""))]
+        if mode.resume:
+            raise BadInput("a survey of markers cannot be resumed; leave that out, and begin anew")
+        return [node("map_server"), replace(mapper, stand_in="surveyor")]
+    seed, by = backend.seed if isinstance(backend, Simulated) else 0, parts.navigation.localizer
+    localizer = node("localizer", start=start, seed=seed, memory=str(mode.memory or ""))
+    if by != "particles":
+        localizer = replace(localizer.given(by=by), stand_in="landmark_localizer")
+    if by == "markers":
+        load_markers(markers := markers_beside(mode.map))
+        localizer = localizer.given(markers=str(markers))
+    return [node("map_server", map=str(mode.map)), localizer]
 
 
 def describe_part(part: str, robot: Path, mode: Mode, watch: Sequence[str] = ()) -> list[NodeSpec]:
@@ -224,7 +246,7 @@ def ros_arguments(nodes: Sequence[NodeSpec]) -> list[str]:
 
 
 def node_class(name: str) -> Any:
-    module, _, attribute = NODE_CLASSES[name].partition(":")
+    module, _, attribute = EXECUTABLES[name].partition(":")
     return getattr(importlib.import_module(module), attribute)
 
 

@@ -20,6 +20,7 @@ from gofer_core.frame_tree import NoTransform as NoTransform
 from gofer_core.pose import Pose
 from gofer_core.robot import Placement
 from gofer_core.scan import Mount, Sweep
+from gofer_core.sightings import Sightings
 from gofer_ros import convert, qos
 from gofer_ros.frames import MAP, ODOM
 from gofer_ros.node import Node
@@ -79,7 +80,7 @@ def fixed_transform(parent: str, child: str, place: Placement) -> TransformStamp
     return transform
 
 
-def map_from_odom(sweep: Sweep, map_from_base: Pose) -> TFMessage:
+def map_from_odom(sweep: Sweep | Sightings, map_from_base: Pose) -> TFMessage:
     """The correction that puts `sweep` at `map_from_base`."""
     correction = map_from_base @ sweep.odom_from_base.inverse()
     return moving_transform(sweep.time + CORRECTION_LASTS, MAP, ODOM, correction)

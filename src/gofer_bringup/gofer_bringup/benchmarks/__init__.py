@@ -18,5 +18,9 @@ BENCHMARKS = {
     "docking": "entering a dock, against the truth; and false docks in real scans",
     "handling": "the missions fetch, sort and insert on 20 seeds, against the truth",
     "eye": "visual servoing and hand-eye calibration, against the truth",
+    "landmarks": "mapping landmarks from a recorded camera, against motion capture",
+    "planners": "every planner's time, length and clearance, in the maps of real buildings",
+    "routes": "trips by learned routes, against the shortest",
+    "ratslife": "how long each strategy survives in the maze, on 20 seeds",
 }
-WITHOUT_DATA = ("handling", "eye")
+WITHOUT_DATA = ("handling", "eye", "routes", "ratslife")

@@ -40,7 +40,8 @@ def run(given: Namespace) -> Result:
         load_map(known)
     prepare_folder(given.output)
 
-    mode = arguments.with_masks(Mode(known, start, arguments.record_in(given)), given)
+    mode = Mode(known, start, arguments.record_in(given), routes=given.output.absolute())
+    mode = arguments.with_masks(mode, given)
     nodes = describe(robot, Simulated(world, start, given.seed, people=given.people), mode)
     console = Console(given.console, given.output, given.missions)
     with console, trips.started(nodes, given.headless, console) as session:

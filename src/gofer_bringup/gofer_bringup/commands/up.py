@@ -58,6 +58,7 @@ def run(given: Namespace) -> Result:
     mode = Mode(known, start, arguments.record_in(given), folder, resume, shipped.pose_memory())
     robot = shipped.robot_file(given.robot)
     mode = replace(arguments.with_masks(mode, given), missions=shipped.mission_memory(robot))
+    mode = replace(mode, routes=shipped.route_memory(robot))
     supervisor = SUPERVISOR if given.part == "all" else f"{given.part}_{SUPERVISOR}"
     nodes = describe_part(given.part, robot, mode, watch=[supervisor])
     page = describe_console(nodes, folder, given.missions)

@@ -2,7 +2,7 @@
 
 import pathlib
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +24,8 @@ from gofer_planning.frontier_node import FrontierServer
 from gofer_planning.legs import Legs
 from gofer_planning.planner import PlannerSettings
 from gofer_planning.planners import planner_named
+from gofer_planning.rooms_node import RoomsServer
+from gofer_planning.routes_node import LearnedRoutes
 from gofer_planning.snapshot import Snapshot
 from gofer_planning.zones import Zones
 from gofer_ros import convert, costmaps, frames, parameters, qos
@@ -58,7 +60,7 @@ class PlannerNode(Node):
         self._publish_plan = self.publisher(Path, "plan")
         self.subscribe(OccupancyGrid, "map", qos.LATCHED, self._hear_map)
         self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
-        show = costmaps.offer(self, COSTMAP, frames.MAP, self._drawing, self._costmap.clear)
+        show = costmaps.offer(self, COSTMAP, frames.MAP, self._drawing, self._clear)
         self.every(costmaps.PERIOD, show)
         self.serve(IsPathValid, "is_path_valid", self._check)
         Server(self, ComputePathToPose, "compute_path_to_pose", self._plan_to)
@@ -66,21 +68,46 @@ class PlannerNode(Node):
         Server(self, SmoothPath, "smooth_path", self._smooth)
         serve_coverage(self)
         self._frontiers = FrontierServer(self)
+        is_mapping = settings.unknown == "crossable"
+        self._rooms = RoomsServer(self, is_mapping)
+        folder = self.parameter("routes", "", "the folder for learned routes; empty: keep none")
+        learns = self.robot.navigation.routes == "learned" and not is_mapping
+        self._routes = (
+            LearnedRoutes(self, pathlib.Path(folder) if folder else None) if learns else None
+        )
+
+    def stop(self) -> None:
+        if self._routes:
+            self._routes.stop()
 
     def snapshot(self) -> Snapshot:
         """The costmap as it is now, safe to search in the background. Raises PlanningFailed."""
         return self._costmap.snapshot()
 
-    def pose(self) -> Pose:
-        """Where the robot is on the map. Raises NoTransform if that is not known freshly."""
-        return self._transforms.pose(frames.MAP, frames.BASE, POSE_MAX_AGE)
+    def pose(self, frame: str = frames.MAP) -> Pose:
+        """Where the robot is. Raises NoTransform if that is not known freshly."""
+        return self._transforms.pose(frame, frames.BASE, POSE_MAX_AGE)
+
+    def sure_pose(self) -> Pose | None:
+        """On the map, unless that is unknown or in doubt."""
+        try:
+            return None if self._doubt else self.pose()
+        except NoTransform:
+            return None
+
+    def _clear(self) -> None:
+        self._costmap.clear()
+        self._rooms.forget_doors()
 
     def _mask(self, name: str, kind: str) -> Grid | None:
         path = self.parameter(name, "", f"the map file of {kind} zones; empty for none")
         return load_map(pathlib.Path(path)) if path else None
 
     def _hear_map(self, message: OccupancyGrid) -> None:
-        self._costmap.set_map(convert.grid_of(message))
+        self._costmap.set_map(grid := convert.grid_of(message))
+        self._rooms.set_map(grid)
+        if self._routes:
+            self._routes.set_map(self.snapshot())
 
     def _hear_sweep(self, message: Sweep) -> None:
         try:
@@ -89,7 +116,8 @@ class PlannerNode(Node):
             return
         sweep = convert.sweep_of(message)
         if not self._doubt:
-            self._costmap.observe(sweep, map_from_odom @ sweep.odom_from_base)
+            self._costmap.observe(sweep, map_from_base := map_from_odom @ sweep.odom_from_base)
+            self._rooms.observe(sweep, map_from_base)
 
     def _drawing(self) -> costmaps.Drawing | None:
         return self.snapshot().costs if self._costmap.has_map else None
@@ -127,9 +155,16 @@ class PlannerNode(Node):
             goal.abort(error.code + shift, str(error))
             return
 
+        def shortest(costs: Snapshot) -> Array | None:
+            return legs.through(targets, start, costs, now, planner, lambda: goal.active)
+
+        find: Callable[[Snapshot], Array | None] = shortest
+        if self._routes and not request.use_start and request.planner_id != convert.MAP_ONLY:
+            find = self._routes.guided(shortest, start, targets, self._rooms.shut_doors())
+
         def search() -> Array | PlanningFailed | None:
             try:
-                return legs.through(targets, start, snapshot, now, planner, lambda: goal.active)
+                return find(snapshot)
             except PlanningFailed as error:
                 return error
 

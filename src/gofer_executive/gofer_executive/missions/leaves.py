@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Generator
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,9 @@ from pathlib import Path
 import numpy as np
 from nav2_msgs.srv import SaveMap
 from sensor_msgs.msg import BatteryState
+from std_srvs.srv import Trigger
 
+from gofer_core.errors import BadInput
 from gofer_executive.leaves.base import Leaf
 from gofer_executive.leaves.cover import Cover, PassThrough
 from gofer_executive.leaves.docking import Dock, Undock
@@ -29,6 +32,7 @@ from gofer_ros.tf import NoTransform
 
 POSE_PATIENCE = 45.0  # seconds; a restarted localizer is back by then
 SAVING_PATIENCE = 30.0  # seconds
+ROOMS_PATIENCE = 60.0  # seconds for the planner to get a map and find its rooms
 CHARGER_PATIENCE = 20.0  # seconds in a dock without any sign of charging
 MOST_SETBACKS = 20  # failed actions in one run of a task
 
@@ -178,13 +182,33 @@ class Perform(MissionNode):
 
     def run(self) -> Run:
         self.entry.doing, self.board.record.why = self.name, ""
-        if not (yield from self._perform(self.step)):
+        places = yield from self._places()
+        if places is None or not (yield from self._perform(self.step, places)):
             return self.fail(f"{self.name}: {self.board.record.why or 'it failed'}")
         self.entry.progress.finish_step()
         return True
 
-    def _perform(self, step: Step) -> Run:
-        board, places = self.board, self.entry.mission.places
+    def _places(self) -> Generator[None, None, dict[str, tuple[float, ...]] | None]:
+        """All of the mission's, so that a misspelt room shows before the first step is taken."""
+        mission = self.entry.mission
+        if not (mission.rooms or mission.doors):
+            return mission.places
+        rooms = self.context.service(Trigger, "get_rooms")
+        while not ((answer := (yield from rooms.ask(Trigger.Request()))) and answer.message):
+            if self.elapsed > ROOMS_PATIENCE:
+                self.fail("the planner tells of no rooms; is it running, and has it a map?")
+                return None
+            yield from self.pause(0.2)
+        try:
+            if answer.success:
+                return mission.places_in(json.loads(answer.message))
+            self.fail(answer.message)
+        except BadInput as error:
+            self.fail(str(error))
+        return None
+
+    def _perform(self, step: Step, places: dict[str, tuple[float, ...]]) -> Run:
+        board = self.board
         if step.wait is not None:
             return (yield from self._wait(step.wait))
         if step.tree:

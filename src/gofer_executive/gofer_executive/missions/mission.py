@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from gofer_core.errors import BadInput
 from gofer_core.files import read_text
-from gofer_core.names import check_name
+from gofer_core.names import check_name, nearest_of
 from gofer_core.pose import Pose
 from gofer_core.settings import Settings, checked
 from gofer_core.sight import Appearance
@@ -40,6 +41,8 @@ class Mission(Settings):
     version: Literal[1] = Field(1, description="of this file format")
     priority: int = Field(0, ge=-1000, le=1000, description="a higher one interrupts a lower")
     places: dict[str, Place] = Field({}, description="[x, y] or [x, y, yaw] on the map")
+    rooms: tuple[str, ...] = Field((), description="of the map's, to use as places")
+    doors: tuple[str, ...] = Field((), description="of the map's, to use as places")
     things: dict[str, Appearance] = Field({}, description="what each is known by")
     charging: Charging | None = None
     steps: tuple[Step, ...] = ()
@@ -52,6 +55,10 @@ class Mission(Settings):
             raise ValueError("give either `steps`, or a `task` with a goal")
         if sum(step.length for _, step, _ in self._written_steps()) > MOST_STEPS:
             raise ValueError(f"the mission has over {MOST_STEPS:,} steps; patrol fewer rounds")
+        names = dict.fromkeys([*self.places, *self.rooms, *self.doors])
+        if len(names) < len(self.places) + len({*self.rooms}) + len({*self.doors}):
+            twice = {*self.places} & {*self.rooms, *self.doors} | {*self.rooms} & {*self.doors}
+            raise ValueError(f"{min(twice)!r} is in two of places, rooms and doors; keep one")
         for where, step, meanings in self._written_steps():
             for name in _meant(step.things, meanings):
                 check_name(f"{where}: thing", name, self.things)
@@ -59,8 +66,12 @@ class Mission(Settings):
                 if not self.things[name].is_marked:
                     raise ValueError(f"{where}: {name} needs a marker or a picture, for its hole")
             for name in _meant(step.places, meanings):
-                check_name(f"{where}: place", name, self.places)
-                if (step.dock or step.through) and len(self.places[name]) < 3:
+                check_name(f"{where}: place", name, names)
+                if name not in self.places:
+                    if step.dock or (step.through and name not in self.doors):
+                        needed = "a place" if step.dock else "a door, or a place"
+                        raise ValueError(f"{where}: {name} will not do; give {needed} with a yaw")
+                elif (step.dock or step.through) and len(self.places[name]) < 3:
                     raise ValueError(f"{where}: a dock or a doorway needs a yaw; add it to {name}")
         return self
 
@@ -74,6 +85,17 @@ class Mission(Settings):
 
     def pose_of(self, place: str) -> Pose:
         return Pose(*self.places[place])
+
+    def places_in(self, plan: Mapping[str, Any]) -> dict[str, tuple[float, ...]]:
+        """With its rooms and doors, where they are in the planner's answer to `get_rooms`."""
+        places = dict(self.places)
+        for kind, names in (("room", self.rooms), ("door", self.doors)):
+            known = plan[f"{kind}s"]
+            for name in names:
+                if name not in known:
+                    raise BadInput(f"the map has no {kind} {name!r}; {nearest_of(name, known)}")
+                places[name] = tuple(known[name]["at"])
+        return places
 
     def _written_steps(self) -> Iterator[tuple[str, Step, Meanings]]:
         """Each step with where it stands, and all that its parameters may mean."""

@@ -90,7 +90,7 @@ class MissionsNode(Node):
             return
         if self._emergency:
             self._agenda.pause_all("the emergency stop was pressed")
-        elif any(action.is_overruled() for action in self._driving):
+        elif self._shared.is_overruled() or any(action.is_overruled() for action in self._driving):
             self._agenda.pause_all("someone else has cancelled or replaced its goal")
         due = self._agenda.due()
         if self._running and self._running[0] is not due:

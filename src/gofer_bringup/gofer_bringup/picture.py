@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,14 +24,16 @@ from gofer_core.pose import Array, Pose
 
 PAPER, FLOOR, INK, FAINT, ALERT = "#e9edf2", "#ffffff", "#22303f", "#66758a", "#e5484d"
 TRACK_COLOURS = ("#1f77e0", "#12a37f", "#f08c00", "#9b51e0")
+MARKER = "#b4530a"
 DPI = 110
 MAX_PIXELS = 1600  # along a map's longer side
 MARGIN = 0.6  # metres
+CLUSTER = 0.5  # metres between markers whose labels would meet
 
 
 @dataclass
 class Panel:
-    grid: Grid
+    grid: Grid | None
     title: str
     caption: str
     tracks: Sequence[Array] = ()  # (N, 2) each
@@ -39,6 +41,7 @@ class Panel:
     obstacles: Sequence[tuple[float, float, float]] = field(default_factory=tuple)  # on no map
     line_width: float = 2.0
     walls: Iterable[Array] = ()  # x1, y1, x2, y2 of each that is on no map
+    markers: Mapping[int, Array] = field(default_factory=dict)
 
 
 def save_overview(path: Path, *panels: Panel) -> None:
@@ -66,10 +69,11 @@ def save_overview(path: Path, *panels: Panel) -> None:
 
 
 def _draw(axes: Axes, panel: Panel) -> None:
-    grid, halo = panel.grid, [patheffects.withStroke(linewidth=3, foreground=FLOOR)]
-    placing = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
-    size = (0, grid.width * grid.resolution, 0, grid.height * grid.resolution)
-    axes.imshow(_colours(grid), origin="lower", extent=size, transform=placing + axes.transData)
+    halo = [patheffects.withStroke(linewidth=3, foreground=FLOOR)]
+    if grid := panel.grid:
+        placing = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
+        size = (0, grid.width * grid.resolution, 0, grid.height * grid.resolution)
+        axes.imshow(_colours(grid), origin="lower", extent=size, transform=placing + axes.transData)
     axes.set_axis_off()
     for index, track in enumerate(panel.tracks):
         colour = TRACK_COLOURS[index % len(TRACK_COLOURS)]
@@ -82,6 +86,9 @@ def _draw(axes: Axes, panel: Panel) -> None:
     for x, y, radius in panel.obstacles:
         axes.add_patch(Circle((x, y), radius, color=ALERT, zorder=3))
         labels.append(("not on the map", x, y - radius, ALERT, (0, -21)))
+    for number, place in panel.markers.items():
+        axes.plot(*place, "s", markersize=6, color=MARKER, markeredgecolor=FLOOR)
+        labels.append((str(number), *place, MARKER, _aside(place, panel.markers.values())))
     for name, x, y, colour, offset in labels:
         axes.annotate(
             name,
@@ -94,6 +101,14 @@ def _draw(axes: Axes, panel: Panel) -> None:
             path_effects=halo,
             parse_math=False,
         )
+
+
+def _aside(place: Array, others: Iterable[Array]) -> tuple[int, int]:
+    """The offset of a marker's label, in points: away from those beside it, or else above."""
+    offsets = place - np.array(list(others))
+    x, y = offsets[np.hypot(*offsets.T) < CLUSTER].sum(axis=0)
+    away = math.atan2(y, x) if x or y else math.pi / 2
+    return round(13 * math.cos(away)), round(11 * math.sin(away)) - 3
 
 
 def _colours(grid: Grid) -> Array:
@@ -109,9 +124,11 @@ def _extent(panels: Sequence[Panel]) -> tuple[Array, Array]:
     """The corners of a box around all that is known or drawn."""
     points = []
     for panel in panels:
-        x, y, width, height = cv2.boundingRect((~panel.grid.unknown()).view(np.uint8))
-        corners = [(column, row) for column in (x, x + width) for row in (y, y + height)]
-        points += [panel.grid.to_map(corners), *panel.tracks]
+        if panel.grid:
+            x, y, width, height = cv2.boundingRect((~panel.grid.unknown()).view(np.uint8))
+            corners = [(column, row) for column in (x, x + width) for row in (y, y + height)]
+            points.append(panel.grid.to_map(corners))
+        points += [*panel.tracks, *panel.markers.values()]
         points += [pose.position[None] for _, pose in panel.places]
     low, high = np.vstack(points).min(axis=0), np.vstack(points).max(axis=0)
     margin = max(MARGIN, 0.04 * (high - low).max())

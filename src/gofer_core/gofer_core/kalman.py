@@ -10,7 +10,7 @@ def correct(
 ) -> tuple[Array, Array]:
     """What to add to the state, and its new covariance. `jacobian` is of the measurement."""
     gain = covariance @ jacobian.T @ np.linalg.inv(jacobian @ covariance @ jacobian.T + noise)
-    return gain @ innovation, covariance - gain @ jacobian @ covariance
+    return gain @ innovation, covariance - gain @ (jacobian @ covariance)
 
 
 def surprise(covariance: Array, jacobian: Array, noise: Array, innovation: Array) -> float:

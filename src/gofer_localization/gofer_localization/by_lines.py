@@ -24,6 +24,8 @@ _MOVED = 0.03  # metres or radians; until then a sweep is the same evidence over
 _REACH = 0.15  # metres from a line within which its wall is looked for, beside the doubt
 _CLEARER = 3.0  # χ² by which the best wall must beat any other that is in another place
 _STRAINED, _STRAIN_GAIN = 0.35, 0.4  # a running mean of `Site.misfit`, and its gain a sweep
+_SUSPECT, _JOLT = 0.2, 0.03  # a misfit, and a change of it, that mean something
+_SLIP = np.diag([0.1, 0.1, 0.08]) ** 2
 _JITTER = np.diag([0.01, 0.01, 0.015]) ** 2  # a sweep and its odometry are never of one instant
 
 
@@ -63,34 +65,53 @@ class LineLocalizer:
     def update(self, sweep: Sweep) -> Estimate:
         """Fold one sweep into the belief."""
         check_odometry(sweep.time, sweep.odom_from_base)
-        if belief := self._filter:
-            pose = self._follow(belief, sweep)
-            if self._holds(belief, sweep, pose):
+        if self._filter:
+            step = self._odom_from_filter.inverse() @ sweep.odom_from_base
+            if size_of(step) >= _MOVED or self._insisted:
+                self._filter, step = self._follow(self._filter, sweep, step), Pose()
+                self._odom_from_filter, self._insisted = sweep.odom_from_base, False
+            pose, covariance = self._filter.pose @ step, self._filter.covariance[:3, :3].copy()
+            self._strain += _STRAIN_GAIN * (self._misfit(sweep, pose) - self._strain)
+            if self._strain < _STRAINED and self._filter.doubt < self.settings.most_doubt:
                 self.followed += 1
                 fit = self._finder.site.fit(sweep, pose)
-                return Estimate(pose, belief.covariance[:3, :3].copy(), fit, State.TRACKING)
+                return Estimate(pose, covariance, fit, State.TRACKING)
             self._finder.forget()
-            self.start_at(pose)
+            self.start_at(pose, covariance + _SLIP)
         return self._find(sweep)
 
-    def _follow(self, belief: PoseFilter, sweep: Sweep) -> Pose:
-        step = self._odom_from_filter.inverse() @ sweep.odom_from_base
-        if size_of(step) < _MOVED and not self._insisted:
-            return belief.pose @ step
-        self._odom_from_filter, self._insisted = sweep.odom_from_base, False
+    def _follow(self, before: PoseFilter, sweep: Sweep, step: Pose) -> PoseFilter:
+        """If the sweep then fits worse than the last ones, odometry may be to blame."""
+        lines = sorted(extract_lines(sweep, SHORTEST), key=lambda line: -line.length)
+        lines = [self._roughened(line) for line in lines[:_MOST_LINES]]
+        usual = self._corrected(before, step, _JITTER, lines)
+        misfit = self._misfit(sweep, usual.pose)
+        if misfit < min(self._strain + _JOLT, _SUSPECT):
+            return usual
+        backwards = Pose(-step.x, -step.y, step.yaw)  # some bases report reversing as forward
+        stories = (self._corrected(before, each, _SLIP, lines) for each in (step, backwards))
+        judged = [(self._misfit(sweep, each.pose) + _JOLT, each) for each in stories]
+        return min([(misfit, usual), *judged], key=lambda each: each[0])[1]
+
+    def _corrected(
+        self, before: PoseFilter, step: Pose, slack: Array, lines: list[Line]
+    ) -> PoseFilter:
+        belief = before.copy()
         belief.drift = self.settings.drift
         belief.move(step)
-        belief.loosen(_JITTER)
-        lines = sorted(extract_lines(sweep, SHORTEST), key=lambda line: -line.length)
-        for seen in lines[:_MOST_LINES]:
+        belief.loosen(slack)
+        for seen in lines:
             if evidence := self._associate(belief, seen):
                 belief.correct(evidence)
-        return belief.pose
+        return belief
+
+    def _roughened(self, seen: Line) -> Line:
+        """However many returns it has, the map may be off at each of its ends."""
+        rough = fit_line(seen.ends, self.settings.map_error).covariance
+        return replace(seen, covariance=seen.covariance + rough)
 
     def _associate(self, belief: PoseFilter, seen: Line) -> Evidence | None:
         """By the wall within the gate that fits best, unless another fits nearly as well."""
-        rough = fit_line(seen.ends, self.settings.map_error).covariance
-        seen = replace(seen, covariance=seen.covariance + rough)
         lever = math.hypot(*seen.ends.mean(axis=0))
         reach = _REACH + 3 * (belief.doubt + lever * math.sqrt(belief.covariance[2, 2]))
         judged = []
@@ -109,11 +130,10 @@ class LineLocalizer:
                 return None
         return best
 
-    def _holds(self, belief: PoseFilter, sweep: Sweep, pose: Pose) -> bool:
-        """All the returns judge the pose, not only those on lines."""
-        if (misfit := self._finder.site.misfit(sweep, pose)) is not None:
-            self._strain += _STRAIN_GAIN * (misfit - self._strain)
-        return self._strain < _STRAINED and belief.doubt < self.settings.most_doubt
+    def _misfit(self, sweep: Sweep, pose: Pose) -> float:
+        """All the returns judge a pose, not only those on lines. With none, nothing changes."""
+        misfit = self._finder.site.misfit(sweep, pose)
+        return self._strain if misfit is None else misfit
 
     def _find(self, sweep: Sweep) -> Estimate:
         estimate = self._finder.update(sweep)

@@ -1,9 +1,7 @@
 """Follows the robot by markers whose places are known, with an extended Kalman filter."""
 
-import copy
 import itertools
 import math
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,18 +10,15 @@ from gofer_core import kalman
 from gofer_core.errors import BadInput
 from gofer_core.pose import Array, Pose, wrap
 from gofer_core.sightings import Sightings
-from gofer_localization.hypothesis import size_of
 from gofer_localization.localizer import Estimate, State, check_odometry, checked_hint
 from gofer_localization.settings import LandmarkSettings
-from gofer_matching.glimpses import Glimpse, glimpsed
+from gofer_matching.glimpses import Glimpse, Repeats, glimpsed
 from gofer_matching.pose_filter import GATE, Evidence, PoseFilter
 
 _ANYWHERE = np.diag([3.0, 3.0, 1.0]) ** 2  # around a pose made of two markers, before they count
 _SLIP = np.diag([0.1, 0.1, 0.06]) ** 2  # what odometry may have missed at a bump
 _REGAINED = 0.8  # of the most doubt, so that the state does not flicker
 _MOST_TURN_DOUBT = 0.25  # radians; beyond it the filter's straight lines are no longer true
-_NEW_PLACE = 0.05  # metres or radians; until then a picture has the last one's errors
-_USES = 4  # of a marker from one place
 _MOST_GLIMPSES = 8  # the newest, from which a pose is made
 
 
@@ -41,8 +36,7 @@ class MarkerLocalizer:
         self._guess, self._extent = Pose(*places.mean(axis=0).tolist()), np.ptp(places, 0).max()
         self._odom_from_base: Pose | None = None
         self._hint: tuple[Pose, Array, bool] | None = None  # and whether to believe it
-        self._used_at = Pose()
-        self._uses: Counter[int] = Counter()
+        self._repeats = Repeats()
         self.forget()
 
     def start_at(self, map_from_base: Pose, covariance: Array | None = None) -> None:
@@ -67,7 +61,7 @@ class MarkerLocalizer:
 
     def insist(self) -> None:
         """Make the next picture count, although the robot has not moved."""
-        self._uses.clear()
+        self._repeats.clear()
 
     def update(self, sightings: Sightings) -> Estimate:
         """Fold one picture into the belief."""
@@ -93,9 +87,7 @@ class MarkerLocalizer:
             glimpse.move(step, covariance)
         newest = list(self._glimpses.items())[-_MOST_GLIMPSES:]
         self._glimpses = {number: each for number, each in newest if not each.is_stale}
-        if size_of(self._used_at.inverse() @ odom_from_base) >= _NEW_PLACE:
-            self._used_at = odom_from_base
-            self._uses.clear()
+        self._repeats.move_to(odom_from_base)
 
     def _note(self, sightings: Sightings) -> list[int]:
         """Gives the known markers in the picture. Of two with one number, neither counts."""
@@ -125,8 +117,7 @@ class MarkerLocalizer:
         """Whether the marker is where it is expected. If so, it corrects the belief."""
         if not (self._filter and self._agrees(self._filter, number)):
             return False
-        if self._glimpses[number].count > 1 and self._uses[number] < _USES:
-            self._uses[number] += 1
+        if self._glimpses[number].count > 1 and self._repeats.admit(number):
             self._filter.correct(self._evidence(self._filter, number))
         return True
 
@@ -138,7 +129,7 @@ class MarkerLocalizer:
             self.misplaced = (self.misplaced | self._objectors | objectors) - {*agreeing}
             self._objectors, self._believed = set(), True
         elif self._filter and objectors and not agreeing:
-            slipped = copy.deepcopy(self._filter)
+            slipped = self._filter.copy()
             slipped.loosen(_SLIP)
             if self._believed and all(self._agrees(slipped, number) for number in objectors):
                 self._adopt(slipped, believed=True)
@@ -189,7 +180,7 @@ class MarkerLocalizer:
 
     def _adopt(self, belief: PoseFilter, believed: bool) -> None:
         self._filter, self._believed, self._objectors = belief, believed, set()
-        self._uses.clear()
+        self._repeats.clear()
 
     def _is_certain(self) -> bool:
         share = 1.0 if self._state is State.TRACKING else _REGAINED

@@ -58,9 +58,7 @@ class MapperNode(Node):
         self._publish_pose = self.publisher(PoseWithCovarianceStamped, "amcl_pose", qos.LATCHED)
         self._publish_graph = self.publisher(MarkerArray, "pose_graph", qos.LATCHED)
         self._shown: Graph | None = None
-        self.subscribe(PoseWithCovarianceStamped, "initialpose", qos.RELIABLE, self._decline)
-        self.serve(Empty, "reinitialize_global_localization", self._decline)
-        self.serve(Empty, "request_nomotion_update", lambda _: None)  # every sweep counts anyway
+        decline_hints(self)
         lifecycle.serve_localization(self, lambda: "" if self._has_mapped else "no map yet")
         self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
         if self._folder:
@@ -70,9 +68,6 @@ class MapperNode(Node):
         if self._folder and self._has_mapped:
             self._tell(self._save(self._mapper.graph, self._mapper.grid(), last=True))
             self._hand_over()
-
-    def _decline(self, _: object) -> None:
-        self.complain("initialpose", "ignored: while mapping, the pose follows from the map so far")
 
     def _hear_sweep(self, message: Sweep) -> None:
         sweep = convert.sweep_of(message)
@@ -145,6 +140,17 @@ class MapperNode(Node):
     def _tell(self, trouble: str) -> None:
         if trouble:
             self.complain("saving", trouble)
+
+
+def decline_hints(node: Node) -> None:
+    """Answer what clients ask of a localizer."""
+
+    def decline(_: object) -> None:
+        node.complain("initialpose", "ignored: while mapping, the pose follows from the map so far")
+
+    node.subscribe(PoseWithCovarianceStamped, "initialpose", qos.RELIABLE, decline)
+    node.serve(Empty, "reinitialize_global_localization", decline)
+    node.serve(Empty, "request_nomotion_update", lambda _: None)  # every sweep counts anyway
 
 
 def main() -> None:

@@ -4,6 +4,8 @@ A camera sees few at a time, and misreads one now and then. So a landmark counts
 been seen in the same place again, and it is remembered for a while after it has left the picture.
 """
 
+import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +17,8 @@ from gofer_matching.pose_filter import GATE, rotation, widest
 SURE_AFTER = 3  # sightings in one place
 
 _FORGOTTEN = 0.3  # metres of doubt that odometry has added
+_NEW_PLACE = 0.05  # metres or radians
+_USES = 4  # of a landmark from one place
 _SLACK = np.eye(2) * 0.01**2  # a picture and its odometry are never quite of one instant
 
 
@@ -55,3 +59,25 @@ def glimpsed(before: Glimpse | None, point: Array, noise: Array) -> Glimpse:
     """A new sighting, which counts on from `before` if it is in the same place."""
     count = before.count if before and before.surprise(point, noise) < GATE else 0
     return Glimpse(point, noise, np.zeros((2, 2)), count + 1)
+
+
+class Repeats:
+    """Pictures from one place share their errors, so only the first few are evidence."""
+
+    def __init__(self) -> None:
+        self._odom_from_place = Pose()
+        self._uses: Counter[int] = Counter()
+
+    def move_to(self, odom_from_base: Pose) -> None:
+        x, y, yaw = self._odom_from_place.inverse() @ odom_from_base
+        if max(math.hypot(x, y), abs(yaw)) >= _NEW_PLACE:
+            self._odom_from_place = odom_from_base
+            self.clear()
+
+    def clear(self) -> None:
+        self._uses.clear()
+
+    def admit(self, number: int) -> bool:
+        """Count one more sighting of this landmark, and say whether it is news."""
+        self._uses[number] += 1
+        return self._uses[number] <= _USES

@@ -4,6 +4,7 @@ Thrun et al., Probabilistic Robotics, tables 7.2 and 10.1. After x, y and yaw th
 steady faults of the odometry, and then whatever its user appends, such as landmarks.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -41,8 +42,9 @@ class Drift(Settings):
         along = self.shift**2 * (distance + _PIVOT * turn)
         around = self.turn**2 * turn + self.veer**2 * distance
         swing = np.array([-step.y / 2, step.x / 2, 1.0])  # as if the heading erred half way
-        shifts: Array = np.diag([along, _SIDEWAYS**2 * along, 0.0])
-        return shifts + around * np.outer(swing, swing)
+        covariance: Array = np.diag([along, _SIDEWAYS**2 * along, 0.0])
+        covariance += around * np.outer(swing, swing)
+        return covariance
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +72,11 @@ class PoseFilter:
     def doubt(self) -> float:
         """The position's standard deviation in its worst direction, in metres."""
         return widest(self.covariance)
+
+    def copy(self) -> "PoseFilter":
+        twin = copy.copy(self)
+        twin.mean, twin.covariance = self.mean.copy(), self.covariance.copy()
+        return twin
 
     def mended(self, step: Pose) -> Pose:
         """A step of odometry without the faults that have been learned."""

@@ -21,10 +21,10 @@ class Graph:
             raise BadInput("give each edge of a graph one cost, of zero or more")
         self._size, self._directed = size, directed
         self._check(ends)
-        order = np.lexsort((weights, ends[:, 0] * size + ends[:, 1]))
-        order = order[np.diff(ends[order], axis=0, prepend=-1).any(axis=1)]
-        order = order[np.isfinite(weights[order])]
-        self._matrix = csr_matrix((weights[order], ends[order].T.astype(np.int32)), (size, size))
+        self._matrix = csr_matrix((weights, ends.T.astype(np.int32)), (size, size))
+        if self._matrix.nnz < len(ends):  # it has added up the costs of parallel edges
+            _, entries = np.unique(ends[:, 0] * size + ends[:, 1], return_inverse=True)
+            np.minimum.at(self._matrix.data, entries, weights)
 
     def costs_from(self, start: int) -> Array:
         """Of the cheapest way to every node; infinite where there is none."""

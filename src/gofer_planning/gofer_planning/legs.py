@@ -38,6 +38,8 @@ class Legs:
             except PlanningFailed as error:
                 which = f"Pose {number} of {len(goals)}: " if len(goals) > 1 else ""
                 raise PlanningFailed(error.code, f"{which}{error}") from None
+            if number > 1:  # only the leg that the robot is on is worth the memory
+                route.forget_search()
             legs.append(leg[1:] if legs and len(leg) > 1 else leg)
             start = Pose.of(leg[-1])
         return np.vstack(legs)

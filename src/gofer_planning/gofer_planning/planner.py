@@ -1,15 +1,22 @@
 """Paths across a costmap."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from gofer_core.polyline import distances_along
 from gofer_core.pose import Array, Pose
 from gofer_core.settings import Settings
+from gofer_planning.dstar import DStarLite
 from gofer_planning.ends import ESCAPE_REACH, holding, join, place
 from gofer_planning.failures import Failure, PlanningFailed
 from gofer_planning.heading import OutOfTime, fits_along
-from gofer_planning.planners import DEFAULT, Query, planner_named
+from gofer_planning.narrows import at_best, finer
+from gofer_planning.planners import DEFAULT, NOT_BY_PRICE, Query, planner_named
+from gofer_planning.search import Cell
 from gofer_planning.snapshot import Snapshot
 
 
@@ -29,24 +36,48 @@ def plan(
     planner: str = DEFAULT,
     settings: PlannerSettings | None = None,
     seed: int = 0,
+    earlier: DStarLite | None = None,
 ) -> Array:
     """(N, 3) map poses about 5 cm apart, from `start` to `goal`; or PlanningFailed.
 
-    The last is exactly `goal`, unless that had to move to where the robot fits.
+    The last is exactly `goal`, unless that had to move to where the robot fits. Given the same
+    `earlier` each time, `dstar` repairs its last search rather than make a new one.
     """
     search, settings = planner_named(planner), settings or PlannerSettings()
     snapshot = holding(snapshot, start, Failure.START_OUTSIDE_MAP, "start")
-    snapshot = holding(snapshot, goal, Failure.GOAL_OUTSIDE_MAP, "goal").letting_out(start)
-    prices = snapshot.prices()
-    way_out, goal = join(snapshot, prices, start, goal, settings.goal_tolerance)
+    whole = holding(snapshot, goal, Failure.GOAL_OUTSIDE_MAP, "goal")
+    snapshot = whole.letting_out(start)
+    if snapshot is not whole and planner in NOT_BY_PRICE:
+        search = planner_named(DEFAULT)  # only its price keeps the way out of a keep-out zone short
+    snapshot, prices, way_out, goal = _joined(snapshot, start, goal, settings.goal_tolerance)
+    query = Query(snapshot, prices, start, goal, way_out, settings.timeout, seed)
     try:
-        return search(Query(snapshot, prices, start, goal, way_out, settings.timeout, seed))
+        return search(replace(query, earlier=earlier) if earlier else query)
     except OutOfTime:
         raise PlanningFailed(
             Failure.TIMEOUT,
             f"{planner} found no way from {place(start)} to {place(goal)} in "
             f"{settings.timeout:g} s; allow it longer, or choose another planner or goal.",
         ) from None
+
+
+def _joined(
+    snapshot: Snapshot, start: Pose, goal: Pose, tolerance: float
+) -> tuple[Snapshot, NDArray[np.float32], list[Cell], Pose]:
+    """A costmap on which `join` succeeds, its prices, and what `join` gives."""
+
+    def on(costs: Snapshot) -> tuple[Snapshot, NDArray[np.float32], list[Cell], Pose]:
+        prices = costs.prices()
+        return costs, prices, *join(costs, prices, start, goal, tolerance)
+
+    try:
+        return on(snapshot)
+    except PlanningFailed:
+        with suppress(PlanningFailed):
+            on(at_best(snapshot))  # settles most refusals, far more cheaply
+            if fine := finer(snapshot):
+                return on(fine)
+        raise
 
 
 def is_clear(snapshot: Snapshot, path: Array, map_from_base: Pose) -> bool:

@@ -1,7 +1,7 @@
 """The planners, by name. Each takes a Query and gives (N, 3) map poses."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -9,15 +9,21 @@ from numpy.typing import NDArray
 
 from gofer_core.polyline import resampled
 from gofer_core.pose import Array, Pose
+from gofer_planning.dstar import DStarLite
 from gofer_planning.ends import cell_of, place
 from gofer_planning.failures import Failure, PlanningFailed
 from gofer_planning.heading import OutOfTime, drivable_path, fits_along
+from gofer_planning.potential import PotentialField
+from gofer_planning.quadtree import coarse_to_fine
 from gofer_planning.sampled import sampled_path
 from gofer_planning.search import Cell, cheapest_path
 from gofer_planning.smoothing import smoothed
 from gofer_planning.snapshot import Snapshot
+from gofer_planning.voronoi import skeleton_prices
 
 DEFAULT = "astar"
+SAMPLING = ("rrt", "rrt_connect", "rrt_star", "prm")
+NOT_BY_PRICE = (*SAMPLING, "voronoi", "potential")  # these may cross dear floor without need
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Query:
     way_out: list[Cell]  # from the start's cell to the nearest where the robot fits
     seconds: float
     seed: int
+    earlier: DStarLite = field(default_factory=DStarLite)  # the search that `dstar` repairs
 
     @property
     def cells(self) -> tuple[Cell, Cell]:
@@ -48,8 +55,35 @@ def planner_named(name: str) -> Callable[[Query], Array]:
 
 
 def _on_grid(query: Query, guided: bool) -> Array:
-    cells = cheapest_path(query.prices, *query.cells, guided)
-    return _drivable(query, _smooth(query, cells.astype(float) + 0.5))
+    return _through(query, cheapest_path(query.prices, *query.cells, guided))
+
+
+def _along_skeleton(query: Query) -> Array:
+    prices = skeleton_prices(query.snapshot, query.prices, *query.cells)
+    cells = cheapest_path(prices, *query.cells)
+    return _drivable(query, _smooth(replace(query, prices=prices), cells.astype(float) + 0.5))
+
+
+def _by_quadtree(query: Query) -> Array:
+    thinnest = 2 * query.snapshot.needed / query.snapshot.grid.resolution  # once inflated
+    return _through(query, coarse_to_fine(query.prices, *query.cells, thinnest))
+
+
+def _by_repair(query: Query) -> Array:
+    return _through(query, query.earlier.cheapest_path(query.prices, *query.cells))
+
+
+def _down_field(query: Query) -> Array:
+    first, last = query.cells
+    cells = PotentialField(query.snapshot, last).descend(query.prices, first)
+    if tuple(cells[-1]) != last:
+        stuck = Pose(*query.snapshot.grid.to_map(cells[-1] + 0.5).tolist())
+        raise PlanningFailed(
+            Failure.UNKNOWN,  # NO_PATH would be untrue
+            f"The potential field has a local minimum at {place(stuck)}, short of the goal "
+            f"{place(query.goal)}; choose a planner that searches, such as {DEFAULT}.",
+        )
+    return _through(query, cells)
 
 
 def _by_sampling(query: Query, name: str) -> Array:
@@ -72,6 +106,10 @@ def _with_heading(query: Query) -> Array:
         )
     smooth = _smooth(query, snapshot.grid.to_cells(path[1:, :2]))
     return smooth if fits_along(snapshot, smooth, start, _padding(snapshot)) else path
+
+
+def _through(query: Query, cells: NDArray[np.int64]) -> Array:
+    return _drivable(query, _smooth(query, cells.astype(float) + 0.5))
 
 
 def _drivable(query: Query, path: Array) -> Array:
@@ -103,7 +141,9 @@ PLANNERS: dict[str, Callable[[Query], Array]] = {
     "astar": partial(_on_grid, guided=True),
     "dijkstra": partial(_on_grid, guided=False),
     "heading": _with_heading,
-    **{
-        name: partial(_by_sampling, name=name) for name in ("rrt", "rrt_connect", "rrt_star", "prm")
-    },
+    **{name: partial(_by_sampling, name=name) for name in SAMPLING},
+    "voronoi": _along_skeleton,
+    "quadtree": _by_quadtree,
+    "dstar": _by_repair,
+    "potential": _down_field,
 }

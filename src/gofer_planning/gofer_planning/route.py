@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from gofer_core.pose import Array, Pose
+from gofer_planning.dstar import DStarLite
 from gofer_planning.planner import PlannerSettings, is_clear, plan
 from gofer_planning.planners import DEFAULT
 from gofer_planning.snapshot import Snapshot
@@ -20,6 +21,7 @@ class Route:
     def __init__(self, settings: PlannerSettings | None = None) -> None:
         self._settings = settings
         self._kept: tuple[float, tuple[Pose, str], Snapshot, Array] | None = None
+        self._search = DStarLite()
 
     def to(
         self, goal: Pose, start: Pose, snapshot: Snapshot, time: float, planner: str = DEFAULT
@@ -36,9 +38,13 @@ class Route:
                 if tighter.max() < 2 * snapshot.grid.resolution:
                     return rest
         self._kept = None
-        path = plan(snapshot, start, goal, planner, self._settings)
+        path = plan(snapshot, start, goal, planner, self._settings, earlier=self._search)
         self._kept = time, (goal, planner), snapshot, path
         return path
+
+    def forget_search(self) -> None:
+        """Free what `dstar` keeps for repairs, which is several times as large as the map."""
+        self._search = DStarLite()
 
 
 def sparse(path: Array) -> Array:

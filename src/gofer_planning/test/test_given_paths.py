@@ -70,7 +70,9 @@ def test_smoothing_keeps_loops_reversals_and_clearance(room):
 
 def test_legs_pass_every_goal_and_only_a_spoilt_one_is_planned_again(room, monkeypatch):
     searched, plan = [], route.plan
-    monkeypatch.setattr(route, "plan", lambda *given: searched.append(given[2]) or plan(*given))
+    monkeypatch.setattr(
+        route, "plan", lambda *given, **named: searched.append(given[2]) or plan(*given, **named)
+    )
     legs, goals = Legs(), [Pose(3, 0), Pose(-3, 0), Pose(-3, 3), Pose(3, 0)]
     path = legs.through(goals, Pose(), seeing(room), 0.0)
     assert distances_along(path[:, :2])[-1] == pytest.approx(12 + np.hypot(6, 3), rel=0.02)

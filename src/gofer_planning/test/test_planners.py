@@ -1,5 +1,6 @@
 """The planners by name, moved goals, masks, and robots that are not round."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,12 +18,16 @@ from gofer_planning.failures import PlanningFailed
 from gofer_planning.heading import room_at
 from gofer_planning.planner import PlannerSettings, is_clear, plan
 from gofer_planning.planners import PLANNERS
+from gofer_planning.potential import PotentialField
 from gofer_planning.route import sparse
+from gofer_planning.search import cheapest_path
+from gofer_planning.snapshot import Snapshot
 from gofer_planning.zones import Zones
 
 CELL = 0.05
 DISC, CART = Footprint.disc(0.18), Footprint.rectangle(1.0, 0.4)
 WEST, EAST = Pose(1, 2), Pose(5, 2)
+SEARCHING = [name for name in PLANNERS if name != "potential"]
 
 
 def painted(*boxes, value=OCCUPIED, background=0):
@@ -68,8 +73,8 @@ ROOMS_AND_BEND = (0, 0, 2, 2), (2, 0.7, 4.3, 1.3), (3.7, 0.7, 4.3, 2.5), (3, 2.5
 
 
 @pytest.mark.parametrize("footprint", [DISC, CART])
-@pytest.mark.parametrize("name", PLANNERS)
-def test_every_planner_passes_a_door_narrower_than_the_carts_circle(name, footprint):
+@pytest.mark.parametrize("name", SEARCHING)
+def test_every_search_passes_a_door_narrower_than_the_carts_circle(name, footprint):
     snapshot = snapshot_of(DOOR, footprint)
     seconds = 0.2 if name == "rrt_star" else 10  # it uses all that it is given
     path = plan(snapshot, WEST, EAST, name, PlannerSettings(timeout=seconds))
@@ -170,3 +175,72 @@ def test_a_slow_zone_is_crossed_only_if_that_is_quicker(percent, crossed):
     snapshot = snapshot_of(painted(), speed_mask=painted((2, 1.2, 4, 2.8), value=percent))
     assert snapshot.prices()[40, 60] == pytest.approx(100 / (100 - percent))
     assert (np.abs(plan(snapshot, WEST, EAST)[:, 1] - 2).max() < 0.1) == crossed
+
+
+@pytest.mark.parametrize("name", PLANNERS)
+def test_every_planner_leaves_a_keep_out_zone_rather_than_cross_it(name):
+    snapshot = snapshot_of(painted(), keep_out=painted((2, 1, 4, 4)))
+    path = plan(snapshot, Pose(2.3, 3), EAST, name)
+    assert path[np.abs(path[:, 0] - 3) < 0.5, 1].max() < 0.82
+
+
+def test_voronoi_takes_the_wider_door_where_astar_takes_the_nearer():
+    walls = painted((2.9, 0, 3.1, 0.6), (2.9, 1.4, 3.1, 2.7), (2.9, 3.7, 3.1, 4))
+    snapshot, start, goal = snapshot_of(walls), Pose(1, 1), Pose(5, 1)
+    least = [
+        least_room(DISC, faces(walls), plan(snapshot, start, goal, name)) + 0.18 - CELL / 2
+        for name in ("astar", "voronoi")
+    ]
+    assert least == pytest.approx([0.4, 0.5], abs=0.03)
+
+
+def test_voronoi_keeps_to_the_middle_of_a_hall_but_not_for_a_short_step():
+    snapshot = snapshot_of(painted((0, 3, 6, 4)))
+    path = plan(snapshot, Pose(0.8, 0.7), Pose(5.2, 0.7), "voronoi")
+    assert path[np.abs(path[:, 0] - 3) < 1, 1] == pytest.approx(1.5, abs=0.08)
+    assert plan(snapshot, Pose(2.8, 0.7), Pose(3.2, 0.7), "voronoi")[:, 1].max() < 0.8
+
+
+@pytest.mark.parametrize(("obstacle", "force"), [((1, 0), (0.632121, 0)), ((0, 1), (1, -0.367879))])
+def test_the_worked_example_of_a_potential_field(obstacle, force):
+    size, robot = 0.002, (1, 1)  # fine cells, as the force is a slope between them
+    grid = Grid(np.zeros((3, 2002), np.int8), size, Pose(-1.5 * size, -1.5 * size))
+    clearance = np.full(grid.cells.shape, 5, np.float32)
+    snapshot = Snapshot(grid, clearance, np.array([obstacle], float), 0.0, 0.0, 5.0, None)
+    field = PotentialField(snapshot, goal=(2001, 1), push=1.0, reach=1.0)
+    assert field.force(robot) == pytest.approx(force, abs=2e-5)
+
+
+def test_the_potential_field_skirts_a_post_and_reaches_a_goal_by_a_wall():
+    post, goal = painted((2.9, 2.05, 3.1, 2.25)), Pose(5.75, 2)
+    path = plan(snapshot_of(post), WEST, goal, "potential")
+    assert Pose.of(path[-1]) == goal
+    assert least_room(DISC, faces(post), path) > 0.1
+
+
+def test_the_potential_field_says_where_it_is_trapped_and_not_that_there_is_no_way():
+    trap = painted((3.5, 1, 3.6, 3), (2.5, 1, 3.5, 1.1), (2.5, 2.9, 3.5, 3))
+    error = failure(snapshot_of(trap), WEST, EAST, "potential")
+    x, y = map(float, re.findall(r"local minimum at \((.+?), (.+?)\)", str(error))[0])
+    assert error.code == 200
+    assert (x, y) == pytest.approx((3.5 - 0.21 - 0.2 * np.sqrt(np.log(2)), 2), abs=CELL)
+
+
+def slanting_gap(across, up):
+    """Two walls, whose nearest corners are so many metres apart."""
+    return painted((2.8, 0, 3, 2), (3 + across, 2 + up, 3.2 + across, 4))
+
+
+@pytest.mark.parametrize("name", SEARCHING)
+def test_a_gap_that_is_wide_enough_is_passed_though_no_cells_centre_has_room(name):
+    walls = slanting_gap(0.3, 0.3)  # 0.424 m, where 0.42 is needed
+    snapshot = snapshot_of(walls)
+    assert not len(cheapest_path(snapshot.prices(), (20, 40), (100, 40)))
+    seconds = 0.2 if name == "rrt_star" else 10
+    path = plan(snapshot, WEST, Pose(5, 1), name, PlannerSettings(timeout=seconds))
+    assert least_room(DISC, np.array([[3, 2], [3.3, 2.3]]), path) > 0.01
+
+
+@pytest.mark.parametrize("gap", [(0, 0.4), (0.3, 0.25), (0.35, 0.15)])
+def test_a_second_look_opens_no_gap_that_is_too_narrow(gap):
+    assert failure(snapshot_of(slanting_gap(*gap)), WEST, EAST).code == 208

@@ -6,7 +6,9 @@ from gofer_core.polyline import distances_along
 from gofer_core.pose import Pose
 from gofer_core.scan import Sweep
 from gofer_planning.costmap import Costmap
+from gofer_planning.dstar import DStarLite
 from gofer_planning.failures import PlanningFailed
+from gofer_planning.legs import Legs
 from gofer_planning.route import Route, sparse
 
 
@@ -50,3 +52,21 @@ def test_someone_standing_on_the_goal_is_no_path_for_now_not_a_bad_goal(room):
     with pytest.raises(PlanningFailed, match="not on the map") as failure:
         Route().to(Pose(2, 0), Pose(), costmap.snapshot(), 0.0)
     assert failure.value.code == 208
+
+
+def test_the_live_planner_repairs_the_search_of_the_leg_that_it_is_on(room, monkeypatch):
+    expanded, search = [], DStarLite.cheapest_path
+
+    def counted(self, *query):
+        path = search(self, *query)
+        expanded.append(self.expanded)
+        return path
+
+    monkeypatch.setattr(DStarLite, "cheapest_path", counted)
+    costmap, legs, goals = Costmap(Footprint.disc(0.18)), Legs(), [Pose(4, 1), Pose(4, -1)]
+    costmap.set_map(room)
+    legs.through(goals, Pose(-4, 0), costmap.snapshot(), 0.0, "dstar")
+    legs.through(goals, Pose(-4, 0), costmap.snapshot(), 60.0, "dstar")  # both have expired
+    first, second, first_again, second_again = expanded
+    assert first > 0 and first_again == 0
+    assert second_again == second  # a later leg keeps no search

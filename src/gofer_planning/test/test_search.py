@@ -10,7 +10,9 @@ from scipy.sparse import csgraph
 
 from gofer_core.errors import BadInput
 from gofer_planning import search
+from gofer_planning.dstar import DStarLite
 from gofer_planning.jumps import shortest_corners
+from gofer_planning.quadtree import ALIKE, Quadtree, coarse_to_fine
 from gofer_planning.search import BUCKETS_PER_STEP, MAX_PRICE, cheapest_path, costs_from
 
 
@@ -123,3 +125,75 @@ def test_paths_have_the_published_lengths(data):
         x, y, to_x, to_y = map(int, ends)
         path = cheapest_path(prices, (x, y), (to_x, to_y))
         assert cost_of(prices, path) == pytest.approx(float(length), abs=0.01)
+
+
+def scattered(rng, shape, dearest, clutter):
+    prices = rng.uniform(1, dearest, shape).astype(np.float32)
+    return np.where(rng.random(shape) < clutter, np.float32(np.inf), prices)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([1, 5, MAX_PRICE]), st.sampled_from([0, 0.1, 0.3]))
+def test_a_repaired_path_costs_what_a_fresh_one_does(seed, dearest, clutter):
+    """Between repairs prices rise and fall, the robot moves or is carried, and the grid grows."""
+    rng, repairs = np.random.default_rng(seed), DStarLite()
+    prices, ends = scattered(rng, (12, 15), dearest, clutter), rng.integers(12, size=(2, 2))
+    for _ in range(25):
+        start, goal = map(tuple, ends.tolist())
+        path, fresh = repairs.cheapest_path(prices, start, goal), cheapest_path(prices, start, goal)
+        assert bool(len(path)) == bool(len(fresh))
+        if len(path):
+            assert np.array_equal(path[[0, -1]], ends)
+            least = cost_of(prices, fresh)
+            assert cost_of(prices, path) == pytest.approx(least, abs=1 / BUCKETS_PER_STEP)
+            ends[0] = path[:3][-1]
+        changed = rng.random(prices.shape) < 0.05
+        prices[changed] = scattered(rng, changed.sum(), dearest, clutter)
+        if rng.random() < 0.4:
+            ends[int(rng.random() < 0.2)] = rng.integers(prices.shape[::-1])
+        if rng.random() < 0.15:
+            more = rng.integers(3, size=(2, 2))
+            prices, ends = np.pad(prices, more, constant_values=1), ends + more[::-1, 0]
+
+
+@pytest.mark.parametrize("growth", [0, 7])
+def test_a_repair_near_the_robot_expands_few_cells_even_if_the_grid_has_grown(growth):
+    prices, repairs = scattered(np.random.default_rng(0), (60, 200), 3, 0), DStarLite()
+    path = repairs.cheapest_path(prices, (0, 30), (199, 30))
+    at_first = repairs.expanded
+    prices[path[12, 1] - 2 : path[12, 1] + 3, path[12, 0]] = np.inf
+    prices = np.pad(prices, growth, constant_values=np.inf)
+    start, goal = map(tuple, (path[[5, -1]] + growth).tolist())
+    repaired, fresh = repairs.cheapest_path(prices, start, goal), cheapest_path(prices, start, goal)
+    assert cost_of(prices, repaired) == pytest.approx(cost_of(prices, fresh), abs=0.01)
+    assert 0 < repairs.expanded < at_first / 20
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.1, 0.35]))
+def test_coarse_to_fine_finds_a_way_whenever_there_is_one(seed, clutter):
+    rng = np.random.default_rng(seed)
+    prices = scattered(rng, rng.integers(1, 70, 2), 1.4, clutter)
+    for ends in rng.integers(prices.shape[::-1], size=(4, 2, 2)).tolist():
+        start, goal = map(tuple, ends)
+        path, best = coarse_to_fine(prices, start, goal, 16), cheapest_path(prices, start, goal)
+        assert bool(len(path)) == bool(len(best))
+        if len(path):
+            assert path[[0, -1]].tolist() == ends
+            assert cost_of(prices, best) - 0.01 <= cost_of(prices, path) < math.inf
+
+
+def test_a_thin_wall_that_the_coarse_tree_misses_is_gone_round():
+    prices = np.ones((100, 40), np.float32)
+    prices[:95, 21] = np.inf
+    assert not Quadtree(prices, 4).corridor((2, 2), (38, 2))[95:].any()
+    assert coarse_to_fine(prices, (2, 2), (38, 2), 8)[:, 1].max() >= 95
+
+
+def test_leaves_tile_the_open_floor_and_are_large_where_it_is_alike():
+    prices, covered = np.ones((64, 70), np.float32), np.zeros((64, 70), int)
+    prices[5, 9], prices[40:43, 50:55] = np.inf, 2 * ALIKE
+    leaves = Quadtree(prices, 1).leaves
+    for x, y, side in leaves:
+        covered[y : y + side, x : x + side] += 1
+        assert np.ptp(prices[y : y + side, x : x + side]) == 0
+    assert np.array_equal(covered, np.isfinite(prices))
+    assert np.count_nonzero(leaves[:, 2] == 32) == 2

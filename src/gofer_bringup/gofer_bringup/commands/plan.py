@@ -94,7 +94,7 @@ def run(given: Namespace) -> Result:
     title = f"A path by {planner}" if goal else f"Coverage with a tool {given.cover:g} m wide"
     if zones.forbidden is not None:  # drawn in grey, like all floor that is not to be driven on
         grid.cells[zones.forbidden & grid.free()] = UNKNOWN
-    _draw(given.output, grid, "No path" if code else title, text, path, start, goal)
+    _draw(given.output, grid, "No path found" if code else title, text, path, start, goal)
     return report(given.output, not code, text, text, **facts)
 
 

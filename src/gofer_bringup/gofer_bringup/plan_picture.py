@@ -21,7 +21,7 @@ from gofer_planning.topology.route_graph import RouteGraph
 
 ROUTE = "#1f77e0"
 INCHES = 11.0  # along the longer side
-HEADING = 0.8  # inches
+HEADING, TICKS = 0.8, 0.45  # inches
 MOST_DOOR_NAMES = 25  # more would hide the map
 
 
@@ -31,7 +31,8 @@ def save_floor_plan(path: Path, plan: FloorPlan, graph: RouteGraph, title: str, 
     low, high = known.min(axis=0) - MARGIN, known.max(axis=0) + MARGIN
     width, height = np.maximum(INCHES * (high - low) / (high - low).max(), (6, 2))
     figure = Figure((width, height + HEADING), DPI, facecolor=PAPER)
-    axes = figure.add_axes((0.05, 0.05, 0.93, 0.95 - HEADING / (height + HEADING)), facecolor=PAPER)
+    left, bottom, top = TICKS / width, TICKS / (height + HEADING), 1 / (height + HEADING)
+    axes = figure.add_axes((left, bottom, 0.98 - left, 1 - bottom - HEADING * top))
     placing = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
     size = (0, grid.width * grid.resolution, 0, grid.height * grid.resolution)
     axes.imshow(_colours(plan), origin="lower", extent=size, transform=placing + axes.transData)
@@ -47,7 +48,6 @@ def save_floor_plan(path: Path, plan: FloorPlan, graph: RouteGraph, title: str, 
         label.set(color=colour, size=points, path_effects=halo, parse_math=False)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", frame_on=False)
     axes.tick_params(colors=FAINT, labelsize=8)  # in metres, to read off the places of names
-    top = 1 / (height + HEADING)
     figure.text(0.03, 1 - 0.4 * top, title, size=15, color=INK, weight="bold", parse_math=False)
     figure.text(0.03, 1 - 0.68 * top, note, size=10.5, color=FAINT)
     stream = io.BytesIO()

@@ -19,6 +19,8 @@ from gofer_planning.costmap import Costmap
 from gofer_planning.failures import PlanningFailed
 from gofer_planning.graph import Graph
 from gofer_planning.legs import Legs
+from gofer_planning.planner import plan
+from gofer_planning.topology.barriers import clear_of, search_between
 from gofer_planning.topology.experience import Experience
 from gofer_planning.topology.guide import RETRY_AFTER, Guide
 from gofer_planning.topology.policy import Policy
@@ -128,6 +130,15 @@ def test_the_avoided_corridor_is_taken_when_the_other_is_blocked(graph):
     hits = walker.place.inverse().apply(np.add(GATE, (0, 10.4)))
     walker.costmap.observe(Sweep(walker.time, Pose(), np.zeros(2), hits, hits[:0]), walker.place)
     assert walker.path(WEST)[:, 1].min() < 2
+
+
+def test_the_barrier_of_any_stretch_shuts_its_corridor(graph):
+    snapshot, winding = costmap_of("wings").snapshot(), np.flatnonzero(graph.middles[:, 1] < 4)
+    assert len(winding) >= 4
+    for stretch in winding:
+        points = clear_of([graph.barrier(stretch)], [WEST, EAST], snapshot)
+        path = search_between(partial(plan, start=WEST, goal=EAST), snapshot, points)
+        assert path[:, 1].max() > 10
 
 
 def test_a_goal_in_the_avoided_corridor_is_reached_exactly(graph):

@@ -70,6 +70,19 @@ def test_furniture_makes_no_room_and_is_not_where_a_robot_is_sent():
     assert np.hypot(*(grid.centres(grid.occupied()) - plan.rooms[0].at.position).T).min() > 0.7
 
 
+def test_a_short_passage_between_two_rooms_is_one_door():
+    grid = suite([(30, 18)])
+    grid.cells[:30, 66:100] = grid.cells[48:, 66:100] = OCCUPIED
+    plan = find_rooms(grid)
+    assert (len(plan.rooms), len(plan.doors)) == (2, 1)
+
+
+def test_a_long_narrow_corridor_is_a_room_with_a_door_at_each_end():
+    plan = find_rooms(load_map(MAPS / "corridor.yaml"))
+    assert len(plan.rooms) == 3
+    assert sorted(door.at.x for door in plan.doors) == pytest.approx([3, 9], abs=0.35)
+
+
 def test_two_doors_in_one_wall_are_two_doors():
     grid = suite([(14, 18)])
     grid.cells[50:68, 82:84] = FREE
@@ -99,8 +112,6 @@ def test_the_office_is_as_its_missions_describe_it():
 def test_the_routes_of_two_wings_run_round_the_building_and_round_its_table():
     graph = graph_of(load_map(MAPS / "wings.yaml"))
     assert len(graph.ends) - len(graph.nodes) + 1 == 2  # rings, by Euler's formula
-    barrier = graph.barrier(int(graph.stretches_at(np.array([7.0, 0.9]))))
-    assert sorted(barrier[:, 1]) == pytest.approx([0.4, 1.4], abs=0.1)
     west, east = graph.node_near(Pose(1.9, 5.8)), graph.node_near(Pose(12.1, 5.8))
     metres = Graph(len(graph.nodes), graph.ends, graph.lengths).costs_from(west)[east]
     assert 15 < metres < 21

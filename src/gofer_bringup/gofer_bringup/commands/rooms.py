@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sized
 from pathlib import Path
 from typing import Any
 
@@ -54,8 +55,8 @@ def run(given: Namespace) -> Result:
         solid = ~grid.free() if given.unknown_solid else grid.occupied()
         polygons = obstacle_polygons(grid, solid, given.tolerance or grid.resolution / 2)
         counts = (
-            f"{len(plan.rooms)} rooms, {len(plan.doors)} doors, "
-            f"{graph.lengths.sum():,.0f} m of routes, {len(polygons):,} obstacles"
+            f"{_count(plan.rooms, 'room')}, {_count(plan.doors, 'door')}, "
+            f"{graph.lengths.sum():,.0f} m of routes, {_count(polygons, 'obstacle')}"
         )
         save_floor_plan(folder / "overview.png", plan, graph, path.stem, counts)
     _save(folder / "routes.json", _routes(graph))
@@ -68,6 +69,10 @@ def run(given: Namespace) -> Result:
     reason = "done" if plan.rooms else f"the map has no room of {LEAST_AREA:g} m² or more"
     text = "\n".join(lines) if plan.rooms else f"{counts}: {reason}"
     return report(folder, bool(plan.rooms), reason, text, **plan.facts(), obstacles=len(polygons))
+
+
+def _count(things: Sized, kind: str) -> str:
+    return f"{len(things):,} {kind}{'s' * (len(things) != 1)}"
 
 
 def _listed(plan: FloorPlan) -> list[str]:

@@ -1,7 +1,7 @@
 """Doorways are where the Voronoi skeleton is narrowest (Thrun, Artificial Intelligence 99, 1998).
 
 A corridor is narrow too, so the floor must also widen soon on both sides. Behind a passage no wider
-than a common door it need hardly widen on one of them: that room may be full of desks.
+than a common door it need widen on one only: the other may be a room full of desks.
 """
 
 import math
@@ -18,7 +18,7 @@ from gofer_planning.topology.floor import chord, clearance_of
 NARROWEST, WIDEST = 0.5, 2.0  # metres
 NEIGHBOURHOOD = 0.3  # metres, within which the skeleton is nowhere narrower
 DEPTH = 1.5  # metres from a doorway, within which the floor widens
-WIDENING, HARDLY = 1.3, 1.05  # times the doorway's width
+WIDENING = 1.3  # times the doorway's width
 COMMON = 1.1  # metres
 APART = 0.7  # metres between the middles of two doorways
 
@@ -32,14 +32,17 @@ def find_doorways(floor: Bools2, resolution: float) -> list[Array]:
     side = 2 * math.ceil(NEIGHBOURHOOD / resolution) + 1
     least = cv2.erode(widths, np.ones((side, side), np.uint8))
     cells = np.argwhere((widths <= least) & (widths >= NARROWEST) & (widths <= WIDEST))
-    found: list[Array] = []
-    taken = np.zeros(floor.shape, np.uint8)
-    for row, column in cells[np.argsort(widths[tuple(cells.T)], kind="stable")].tolist():
-        jambs = None if taken[row, column] else chord(floor, row, column, clearance[row, column])
-        if jambs is None:
+    candidates = []
+    for row, column in cells.tolist():
+        if (jambs := chord(floor, row, column, clearance[row, column])) is None:
             continue
         less, more = sorted(_widening(clearance, jambs, DEPTH / resolution))
-        if more >= WIDENING and less >= (HARDLY if widths[row, column] <= COMMON else WIDENING):
+        if (more if widths[row, column] <= COMMON else less) >= WIDENING:
+            candidates.append((widths[row, column], -less - more, row, column, jambs))
+    found: list[Array] = []
+    taken = np.zeros(floor.shape, np.uint8)
+    for _, _, row, column, jambs in sorted(candidates, key=lambda each: each[:2]):
+        if not taken[row, column]:
             found.append(jambs)
             cv2.circle(taken, (column, row), round(APART / resolution), (1,), cv2.FILLED)
     return found

@@ -102,10 +102,16 @@ def _divide(floor: Bools2, doorways: Sequence[Array], size: float) -> Ints2:
     owners = pieces.astype(np.int64) - 1
     share_out(owners, floor)
     areas = np.bincount(owners[owners != NOBODY], minlength=count) * size**2
+    wholes = np.append(np.arange(count), NOBODY)
+    for jambs in doorways[::-1]:  # a nook joins what lies behind its widest doorway
+        one, other = wholes[list(_sides(owners, jambs))]
+        if one != other and NOBODY not in (one, other) and areas[[one, other]].min() < LEAST_AREA:
+            wholes[wholes == other] = one
+            areas[one], areas[other] = areas[one] + areas[other], 0.0
     largest = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas >= LEAST_AREA)]
     numbers = np.full(count + 1, NOBODY)
     numbers[largest] = np.arange(len(largest))
-    owners = numbers[owners]
+    owners = np.asarray(numbers[wholes[owners]], np.int64)
     share_out(owners, floor)
     return owners
 

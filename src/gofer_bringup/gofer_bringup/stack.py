@@ -132,9 +132,10 @@ def describe(
     """The whole stack. The drive stops when any of it, or a further node in `watch`, is silent."""
     node = _maker(robot, backend)
     masks = {"keep_out": str(mode.keep_out or ""), "speed_mask": str(mode.speed_mask or "")}
+    learning = {"map": str(mode.map or ""), "routes": str(mode.routes or "")}
     autonomy = [
         *_locating(robot, backend, mode),
-        node("planner", unknown="solid" if mode.map else "crossable", **masks),
+        node("planner", unknown="solid" if mode.map else "crossable", **masks, **learning),
         node("executive"),
         node("controller", **masks),
         node(

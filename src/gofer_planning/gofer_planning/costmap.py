@@ -1,4 +1,4 @@
-"""The map and what the lidar sees besides, inflated by the robot's size."""
+"""The map and what the lidar and the rangers sense besides, inflated by the robot's size."""
 
 import math
 from dataclasses import replace
@@ -11,8 +11,10 @@ from pydantic import Field
 from gofer_core.footprint import Footprint
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid, distance_to
 from gofer_core.pose import Pose
+from gofer_core.rangers import Echo
 from gofer_core.scan import Sweep
 from gofer_core.settings import Settings
+from gofer_planning.echoes import EchoObstacles
 from gofer_planning.failures import Failure, PlanningFailed
 from gofer_planning.obstacles import LiveObstacles
 from gofer_planning.snapshot import Snapshot, padded
@@ -63,7 +65,8 @@ class Costmap:
         self._zones = zones or Zones()
         self._footprint = footprint
         self._settings = settings or CostmapSettings()
-        self._live = LiveObstacles()
+        self._live, self._echoes = LiveObstacles(), EchoObstacles()
+        self._sweep: Sweep | None = None
         self._mapped: Snapshot | None = None
 
     @property
@@ -107,6 +110,7 @@ class Costmap:
         """Forget what is stale or seen through, then mark the returns that the map lacks."""
         if not (map_from_base.is_finite() and math.isfinite(sweep.time)):
             return
+        self._sweep = sweep
         self._live.expire(sweep.time, self._settings.obstacle_lifetime)
         ends = map_from_base.apply(np.concatenate([sweep.hits, sweep.misses]))
         self._live.clear_along(map_from_base.apply(sweep.sensor), ends)
@@ -120,12 +124,20 @@ class Costmap:
             new &= self._mapped.wall_clearance_at(hits) >= POSITION_ERROR + HEADING_ERROR * ranges
         self._live.mark(hits[new], sweep.time)
 
+    def hear(self, echo: Echo, map_from_base: Pose) -> None:
+        if self._mapped and map_from_base.is_finite():
+            self._echoes.expire(echo.time, self._settings.obstacle_lifetime)
+            self._echoes.hear(echo, map_from_base, self._mapped, self._sweep)
+
     def clear(self) -> None:
         """Forget every live obstacle."""
-        self._live = LiveObstacles()
+        self._live, self._echoes = LiveObstacles(), EchoObstacles()
 
     def snapshot(self) -> Snapshot:
         """Takes microseconds: it shares arrays that are never changed."""
         if self._mapped is None:
             raise PlanningFailed(Failure.UNKNOWN, "There is no map yet; load one or start mapping.")
-        return replace(self._mapped, obstacles=self._live.points)
+        points, echoes = self._live.points, self._echoes.points
+        return replace(
+            self._mapped, obstacles=np.vstack([points, echoes]) if len(echoes) else points
+        )

@@ -3,6 +3,7 @@
 import pathlib
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,7 @@ from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
 from gofer_core.map_file import load_map
 from gofer_core.pose import Array, Pose
+from gofer_core.rangers import Echo
 from gofer_msgs.msg import Sweep
 from gofer_planning import given_paths
 from gofer_planning.costmap import Costmap, CostmapSettings
@@ -28,7 +30,7 @@ from gofer_planning.rooms_node import RoomsServer
 from gofer_planning.routes_node import LearnedRoutes
 from gofer_planning.snapshot import Snapshot
 from gofer_planning.zones import Zones
-from gofer_ros import convert, costmaps, frames, parameters, qos
+from gofer_ros import convert, costmaps, frames, parameters, qos, rangers
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
@@ -59,7 +61,9 @@ class PlannerNode(Node):
         self._doubt = Doubt(self, self._costmap.clear)  # what was just marked may be anywhere
         self._publish_plan = self.publisher(Path, "plan")
         self.subscribe(OccupancyGrid, "map", qos.LATCHED, self._hear_map)
-        self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
+        if self.robot.lidar.fitted:
+            self.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
+        rangers.subscribe(self, self._hear_echo)
         show = costmaps.offer(self, COSTMAP, frames.MAP, self._drawing, self._clear)
         self.every(costmaps.PERIOD, show)
         self.serve(IsPathValid, "is_path_valid", self._check)
@@ -118,6 +122,11 @@ class PlannerNode(Node):
         if not self._doubt:
             self._costmap.observe(sweep, map_from_base := map_from_odom @ sweep.odom_from_base)
             self._rooms.observe(sweep, map_from_base)
+
+    def _hear_echo(self, echo: Echo) -> None:
+        with suppress(NoTransform):
+            if not self._doubt:
+                self._costmap.hear(echo, self.pose())
 
     def _drawing(self) -> costmaps.Drawing | None:
         return self.snapshot().costs if self._costmap.has_map else None

@@ -56,14 +56,18 @@ class WallCamera:
         middle = (np.array([camera.width, camera.height]) - 1) / 2
         for print_, corners in self._sheets:
             seen = apply(optical_from_world, corners)
-            if seen[:, 2].min() > NEAREST and self._is_in_sight(lens, corners[:2, :2]):
-                _draw(picture, print_, seen[:, :2] / seen[:, 2:] * camera.focal + middle)
+            if seen[:, 2].min() > NEAREST:
+                offsets = seen[:, :2] / seen[:, 2:] * camera.focal
+                if np.abs(offsets[:, 0]).min() < camera.width / 2 and self._is_in_sight(
+                    lens, corners
+                ):
+                    _draw(picture, print_, offsets + middle)
         first = self._rng.integers(SPARE)
         grain = self._grain[first : first + picture.size].reshape(picture.shape)
         return np.asarray(cv2.add(cv2.GaussianBlur(picture, (3, 3), 0.6), grain, dtype=cv2.CV_8U))
 
-    def _is_in_sight(self, lens: Array, ends: Array) -> bool:
-        x, y = (np.linspace(ends[0], ends[1], 5) - lens).T
+    def _is_in_sight(self, lens: Array, corners: Array) -> bool:
+        x, y = (np.linspace(corners[0, :2], corners[1, :2], 5) - lens).T
         if x[0] * y[-1] - y[0] * x[-1] >= 0:  # from behind
             return False
         rays, distances = np.column_stack([np.tile(lens, (5, 1)), np.arctan2(y, x)]), np.hypot(x, y)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gofer_core.errors import BadInput
 from gofer_core.markup import MAX_DEPTH, Element, read_elements
 from gofer_core.names import nearest_of
-from gofer_executive.tree import basics, controls, decorators
+from gofer_executive.tree import basics, controls, decorators, states
 from gofer_executive.tree.blackboard import Blackboard, Key
 from gofer_executive.tree.decorators import SubTree
 from gofer_executive.tree.nodes import TreeNode
@@ -21,6 +21,7 @@ Registry = Mapping[str, type[TreeNode]]
 
 BUILT_IN: Registry = {
     **{kind.__name__: kind for kind in (*controls.NODES, *decorators.NODES, *basics.NODES)},
+    **{kind.__name__: kind for kind in states.NODES},
     "AsyncSequence": controls.Sequence,
     "AsyncFallback": controls.Fallback,
     "SequenceStar": controls.SequenceWithMemory,
@@ -48,6 +49,7 @@ class Blueprint:
     ports: Mapping[str, Any]
     children: tuple[Blueprint, ...]
     autoremap: bool = False
+    error: Callable[[str], BadInput] = field(default=BadInput, compare=False)  # adds its line
 
     def build(self, board: Blackboard) -> TreeNode:
         if self.kind is SubTree:
@@ -140,7 +142,9 @@ class _Reader:
         self._used.add(name)
         return self._node(tree.children[0], (*within, name), depth)
 
-    def _node(self, element: Element, within: tuple[str, ...], depth: int) -> Blueprint:
+    def _node(
+        self, element: Element, within: tuple[str, ...], depth: int, parent: str = ""
+    ) -> Blueprint:
         self._count += 1
         if depth >= MAX_DEPTH:
             raise element.error(f"the tree is more than {MAX_DEPTH} levels deep; flatten it")
@@ -162,14 +166,21 @@ class _Reader:
             hint = nearest_of(tag, [*self._registry, "SubTree"])
             raise element.error(f"there is no node {tag!r:.60}; {hint}")
         kind = self._registry[tag]
+        if kind.parents and parent not in kind.parents:
+            raise element.error(
+                f"<{tag}> must stand directly in a <{'> or a <'.join(kind.parents)}>"
+            )
         # Groot writes out every port, and leaves empty those that are not set.
         ports = {k: v for k, v in ports.items() if v != "" or not _is_unset(kind, k)}
         try:
             ports = kind.check(ports, len(element.children))
         except BadInput as error:
             raise element.error(f"{tag}: {error}") from None
-        children = [self._node(child, within, depth + 1) for child in element.children]
-        return Blueprint(kind, name, ports, tuple(children))
+        children = [self._node(child, within, depth + 1, tag) for child in element.children]
+        kind.check_branch(
+            branch := Blueprint(kind, name, ports, tuple(children), error=element.error)
+        )
+        return branch
 
     def _subtree(
         self, element: Element, name: str, ports: dict[str, Any], tree: Blueprint
@@ -182,7 +193,7 @@ class _Reader:
             autoremap = _AUTOREMAP.checked(ports.pop("_autoremap", False))
         except BadInput as error:
             raise element.error(str(error)) from None
-        return Blueprint(SubTree, name, ports, (tree,), autoremap)
+        return Blueprint(SubTree, name, ports, (tree,), autoremap, element.error)
 
 
 def _value(port: str, text: str) -> Key | str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Generator, Iterator, Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from py_trees.behaviour import Behaviour
 from py_trees.common import Status
@@ -14,6 +14,9 @@ from gofer_core.errors import BadInput
 from gofer_core.names import nearest_of
 from gofer_executive.tree.blackboard import Blackboard, Key
 from gofer_executive.tree.ports import REQUIRED, Port
+
+if TYPE_CHECKING:
+    from gofer_executive.tree.loader import Blueprint
 
 Run = Generator[None, None, bool]
 
@@ -46,6 +49,7 @@ class TreeNode(Behaviour):
 
     ports: ClassVar[dict[str, Port[Any]]] = {}
     child_counts: ClassVar[tuple[int, float]] = (0, 0)  # the fewest and the most
+    parents: ClassVar[tuple[str, ...]] = ()  # the only kinds of node in which it may stand
     is_remedy: ClassVar[bool] = False  # whose failure should not hide what it was to mend
 
     def __init_subclass__(cls) -> None:
@@ -87,6 +91,10 @@ class TreeNode(Behaviour):
             for name, value in ports.items()
             if value is not None
         }
+
+    @classmethod
+    def check_branch(cls, branch: Blueprint) -> None:
+        """Called on loading, with its children. Raise the `error` of whichever is at fault."""
 
     def prepare(self) -> None:
         """Called once, when the node is made: the place to connect, and to set up its state."""

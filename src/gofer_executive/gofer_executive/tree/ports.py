@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from gofer_core.errors import BadInput
+from gofer_core.names import nearest_of
 from gofer_executive.tree.blackboard import Key
 
 if TYPE_CHECKING:
@@ -91,6 +92,20 @@ class Input(Port[Value]):
         if isinstance(value, int | float) and value < self._least:
             raise BadInput(f"{self.name} must be at least {self._least:g}, not {value:g}")
         return value
+
+
+class Choice(Input[str]):
+    """One of a few words. The first is the default."""
+
+    def __init__(self, *words: str) -> None:
+        super().__init__(str, words[0])
+        self._words = words
+
+    def checked(self, value: Any) -> Any:
+        word = super().checked(value).strip()
+        if word not in self._words:
+            raise BadInput(f"{self.name} cannot be {word!r:.60}; {nearest_of(word, self._words)}")
+        return word
 
 
 class Output(Port[Value]):

@@ -8,20 +8,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from nav2_msgs import action, srv
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import String
 from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
+from gofer_core.errors import BadInput
 from gofer_core.polyline import distances_along, resampled
-from gofer_core.pose import Pose
+from gofer_core.pose import STILL, Pose, Velocity
+from gofer_core.robot import Robot
+from gofer_core.scan import Sweep
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.poses import goal_at, has_heading
 from gofer_executive.leaves.registry import load_tree
 from gofer_executive.paths import nearest_along, short_of_end
 from gofer_executive.tree import Blackboard
-from gofer_ros import convert, frames, qos
+from gofer_msgs.msg import Sweep as SweepMessage
+from gofer_ros import convert, frames, qos, velocity_topic
 from gofer_ros.action_server import Server
 from gofer_ros.domain import private_domain
 from gofer_ros.ledger import Ledger
@@ -291,3 +295,96 @@ def test_a_cut_lies_on_the_line_at_its_distance_from_the_end(points, distance):
     assert math.dist(cut, points[-1]) == pytest.approx(
         distance if gaps.max() > distance else gaps[0]
     )
+
+
+class Senses:
+    """Tells a stage of an open floor, and notes what is sent to the drive."""
+
+    def __init__(self, stage):
+        self._stage, peer, self.sent = stage, stage.peer, []
+        stage.board.context.node.robot = Robot.model_validate(
+            {
+                "wheels": {"radius": 0.05, "track": 0.3},
+                "body": {"radius": 0.2},
+                "limits": {"speed": 0.5},
+            }
+        )
+        self._odom, self._sweep = (
+            peer.publisher(Odometry, "odom"),
+            peer.publisher(SweepMessage, "sweep"),
+        )
+        self.command = velocity_topic.publisher(peer, velocity_topic.NAVIGATION, False)
+        velocity_topic.subscribe(
+            peer, velocity_topic.NAVIGATION, False, lambda _, velocity: self.sent.append(velocity)
+        )
+
+    def ticks(self, count, odom=True, sweep=True, speed=0.5, twist=0.0):
+        letters = ""
+        for _ in range(count):
+            now, pose = self._stage.ledger.time, self._stage.pose
+            if odom:
+                message = Odometry(header=convert.header(now, frames.ODOM))
+                message.pose.pose, message.twist.twist.linear.x = convert.pose_message(pose), twist
+                self._odom(message)
+            if sweep:
+                far = np.array([[5.0, 0.0]])
+                self._sweep(convert.sweep_message(Sweep(now, pose, np.zeros(2), far, far)))
+            letters += self._stage.ticks(speed=speed)
+        return letters
+
+
+@pytest.fixture
+def senses(stage):
+    yield Senses(stage)
+    stage.tree.stop()
+
+
+STEERING = ["<Avoid/>", "<FollowWall/>", '<Seek target="50;0"/>', '<Bug2 goal="50;0"/>']
+
+
+@pytest.mark.parametrize("leaf", STEERING)
+def test_a_leaf_that_steers_sends_zero_when_it_is_halted(stage, senses, leaf):
+    stage.load(f'<Timeout msec="300">{leaf}</Timeout>')
+    assert senses.ticks(4) == "rrrf"
+    assert senses.sent == [Velocity(0.5)] * 3 + [STILL]
+
+
+@pytest.mark.parametrize(
+    ("fault", "why"),
+    [({"odom": False}, "odometry"), ({"sweep": False}, "scan"), ({"twist": math.nan}, "finite")],
+)
+def test_a_leaf_that_steers_stands_while_input_is_bad_and_at_last_fails(stage, senses, fault, why):
+    stage.load("<Avoid/>")
+    assert (senses.ticks(1) + senses.ticks(4, **fault), senses.sent[-1]) == ("rrrrr", STILL)
+    assert (senses.ticks(1), senses.sent[-1]) == ("r", Velocity(0.5))
+    assert "f" in senses.ticks(35, **fault)
+    assert (why in stage.board.record.why, set(senses.sent[-30:])) == (True, {STILL})
+
+
+@pytest.mark.parametrize(("frame", "moves"), [("map", False), ("odom", True)])
+def test_doubt_about_the_pose_stops_only_a_goal_on_the_map(stage, senses, frame, moves):
+    stage.load(f'<Bug2 goal="0;{frame};50;0;0;0;0;0;1"/>')
+    stage.peer.publisher(String, "localization_state", qos.LATCHED)(String(data="lost"))
+    senses.ticks(1)
+    assert (senses.sent[-1] != STILL) == moves
+
+
+def test_a_leaf_that_steers_fails_if_the_robot_does_not_move(stage, senses):
+    stage.load("<Avoid/>")
+    assert senses.ticks(150, speed=0.0).index("f") > 100
+    assert "no progress" in stage.board.record.why
+
+
+def test_a_leaf_that_steers_gives_way_to_another_node(stage, senses):
+    other, letters = Velocity(0.1, 0.2), ""
+    stage.load("<Avoid/>")
+    for _ in range(15):
+        senses.command(other)
+        letters += senses.ticks(1)
+    assert (set(senses.sent), "f" in letters) == ({other}, True)
+    assert "another node is driving" in stage.board.record.why
+
+
+def test_a_word_that_a_port_does_not_know_is_refused(stage):
+    with pytest.raises(BadInput, match="side cannot be 'rihgt'; did you mean 'right'"):
+        stage.load('<FollowWall side="rihgt"/>')

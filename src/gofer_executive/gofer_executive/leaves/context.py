@@ -22,6 +22,7 @@ from gofer_ros.tf import Transforms
 
 if TYPE_CHECKING:
     from gofer_executive.leaves.giving_way import Traffic
+    from gofer_executive.leaves.helm import Helm
 
 POSE_MAX_AGE = 1.0  # seconds
 
@@ -56,6 +57,7 @@ class Context:
         self.transforms = Transforms(node)
         self.pose_patience = RESTART_PATIENCE  # seconds that a trip waits for any pose at all
         self.traffic: Traffic | None = None  # for the executive of a robot with a namespace
+        self.helm: Helm | None = None  # once a leaf that sends velocities has been made
         self._made: dict[tuple[str, str], tuple[type, Any]] = {}
 
     @property
@@ -65,6 +67,10 @@ class Context:
     def pose(self, frame: str = frames.MAP) -> Pose:
         """Where the robot is, or NoTransform."""
         return self.transforms.pose(frame, frames.BASE, POSE_MAX_AGE)
+
+    def is_overruled(self) -> bool:
+        """Whether someone else has taken the robot from a leaf that sends velocities."""
+        return bool(self.helm and self.helm.is_overruled())
 
     def action(self, kind: type, name: str) -> Action:
         action: Action = self._once("action", kind, name, lambda: Action(self.node, kind, name))

@@ -1,20 +1,21 @@
 """Leaves that take the robot into a dock, and out of it."""
 
 import math
+from typing import Any
 
-from geometry_msgs.msg import Point, PoseStamped
+from geometry_msgs.msg import Point, PoseArray, PoseStamped
 from nav2_msgs.action import BackUp, DriveOnHeading, NavigateToPose, Spin
 from sensor_msgs.msg import BatteryState
 
 from gofer_core.frame_tree import NoTransform
 from gofer_core.pose import Pose
-from gofer_executive.leaves.base import Leaf
+from gofer_executive.leaves.base import ActionLeaf, Leaf
 from gofer_executive.leaves.poses import has_heading, parse_pose
 from gofer_executive.tree import Input, Output, Run
 from gofer_matching.docks import find_docks
 from gofer_msgs.action import EnterDock
 from gofer_msgs.msg import Sweep
-from gofer_ros import convert
+from gofer_ros import convert, frames
 
 STAGING = 0.7  # metres before the docked pose, where the dock's own controller takes over
 HANDOVER = 0.3  # metres from there that are near enough
@@ -23,6 +24,7 @@ INSIDE = 0.2, 0.6  # metres and radians from the docked pose within which it is 
 LEAVING_SPEED = 0.25  # m/s
 TIME_ALLOWED = 15.0  # seconds for each move out
 FRESH = 1.0  # seconds for which a sweep or a battery's state is believed
+SAME_DOCK = 0.8  # metres by which odometry may have drifted since a dock was last seen
 HANDOVER_TIME = 0.2  # seconds for a cancelled trip to let go of the controller
 
 
@@ -115,12 +117,54 @@ class Dock(Leaf):
             return None
 
 
+class SeeDock(Leaf):
+    """Whether a dock is in sight. Its outputs are in the odometry's frame."""
+
+    within = Input(float, 3.0, least=0)
+    other_than = Input(PoseStamped, None, parse=parse_pose)
+    dock = Output(PoseStamped)  # the nearest, as the pose of the docked base
+    staging = Output(PoseStamped)  # the place before it, from which it can be entered
+
+    def prepare(self) -> None:
+        self._sightings = self.context.latest(PoseArray, "docks")
+
+    def run(self) -> bool:
+        if not is_fresh(sightings := self._sightings.message, self.now):
+            return False
+        docks = [self._in_odom(sightings.header.frame_id, each) for each in sightings.poses]
+        if known := self.other_than:
+            other = self._in_odom(known.header.frame_id, known.pose)
+            docks = [dock for dock in docks if dock.distance_to(other) > SAME_DOCK]
+        robot = self.context.pose(frames.ODOM)
+        dock = min(docks, key=robot.distance_to, default=None)
+        if dock is None or robot.distance_to(dock) > self.within:
+            return False
+        self.dock = convert.stamped(dock, self.now, frames.ODOM)
+        self.staging = convert.stamped(dock @ Pose(-STAGING), self.now, frames.ODOM)
+        return True
+
+    def _in_odom(self, frame: str, pose: Any) -> Pose:
+        return self.context.transforms.pose(frames.ODOM, frame or frames.MAP) @ convert.pose_of(
+            pose
+        )
+
+
+class Enter(ActionLeaf):
+    """Enters a dock from just before it. With no `dock`, the nearest in sight."""
+
+    action_type, server = EnterDock, "enter_dock"
+    dock = Input(PoseStamped, None, parse=parse_pose)
+
+    def request(self) -> Any:
+        return EnterDock.Goal(expected=self.dock or PoseStamped())
+
+
 def is_charging(state: BatteryState | None, now: float) -> bool:
     charging = BatteryState.POWER_SUPPLY_STATUS_CHARGING
     return state is not None and is_fresh(state, now) and state.power_supply_status == charging
 
 
-def is_fresh(message: Sweep | BatteryState | None, now: float) -> bool:
+def is_fresh(message: Sweep | BatteryState | PoseArray | None, now: float) -> bool:
     return message is not None and abs(now - convert.seconds(message.header.stamp)) <= FRESH
 
 
@@ -132,4 +176,4 @@ def _length(place: Pose) -> float:
     return math.hypot(place.x, place.y)
 
 
-NODES = (Dock, Undock)
+NODES = (Dock, Undock, SeeDock, Enter)

@@ -18,6 +18,7 @@ GROUP = "gofer.leaves"  # of entry points, each the name of a node and its class
 # The modules of this package that list their nodes in NODES.
 MODULES: tuple[str, ...] = (
     "arm",
+    "behaviours",
     "cover",
     "docking",
     "forage",

@@ -12,3 +12,7 @@ simulation:
     - {at: [7.15, 6.14, 1.5708], feed: 60, dark: 180}
     - {at: [7.44, 0.65, 0.0], feed: 60, dark: 180}
     - {at: [0.65, 2.24, 1.5708], feed: 60, dark: 180}
+  strategies:
+    mapping: ratslife
+    wandering: ratslife_wandering
+    wall_following: ratslife_wall_following

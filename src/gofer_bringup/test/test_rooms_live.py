@@ -1,12 +1,14 @@
 """Rooms, doors and learned routes through the whole stack, in two rooms with two doors."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from std_msgs.msg import String
 
 from gofer_bringup import shipped
+from gofer_bringup.benchmarks.routes import WINGS, walked
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import Mode, Simulated, describe
 from gofer_core.errors import BadInput
@@ -107,6 +109,12 @@ def test_the_shipped_mission_names_rooms_of_its_world(gofer):
         "west",
         "east",
     }
+
+
+def test_learning_saves_a_fifth_of_the_time_past_a_gate_that_is_mostly_shut():
+    row = walked(replace(WINGS, shut=0.9), seeds=1, trips=14)
+    assert row["failed"] == 0
+    assert row["saved"] >= 0.2
 
 
 def test_the_robot_tells_its_room_and_the_doors_and_keeps_what_it_learns(world, tmp_path):

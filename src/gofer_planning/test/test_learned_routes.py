@@ -111,8 +111,8 @@ def test_a_blocked_corridor_is_avoided_tried_again_and_taken_once_it_is_clear(gr
     assert np.mean(seconds[1:]) < 0.8 * seconds[0]
     worst = walker.guide.experience.delays.argmax()
     assert worst == graph.stretches_at(GATE.mean(axis=0))
-    tried = [walker.trip()[1] for _ in range(RETRY_AFTER + 3)]
-    assert tried == [False] * (RETRY_AFTER - 1) + [True] * 4
+    tried = [walker.trip()[1] for _ in range(2 * RETRY_AFTER + 3)]
+    assert tried == [False] * (2 * RETRY_AFTER - 1) + [True] * 4
 
 
 @pytest.mark.parametrize(("crawl", "is_worth_it"), [(0.3, False), (0.85, True)])

@@ -27,6 +27,7 @@ class _Lesson(Settings):
     delay: float = Field(ge=0, le=1e6)
     tries: int = Field(ge=0, le=10**12)
     shunned: int = Field(ge=0, le=10**12)
+    letdowns: int = Field(ge=0, le=10**12)
 
 
 class _Stored(Settings):
@@ -43,6 +44,7 @@ class Experience:
         self.delays = np.zeros(len(graph.lines))  # seconds more than at full speed, on average
         self.tries = np.zeros(len(graph.lines), int)
         self.shunned = np.zeros(len(graph.lines), int)  # trips that have gone round it of late
+        self.letdowns = np.zeros(len(graph.lines), int)  # new tries that found it as slow as ever
         if self.path and self.path.exists():
             self._recall(self.path)
         self._saved = self._state()
@@ -57,6 +59,7 @@ class Experience:
                 delay=round(self.delays[n], 3),
                 tries=self.tries[n],
                 shunned=self.shunned[n],
+                letdowns=self.letdowns[n],
             )
             for n in np.flatnonzero(self.tries)
         ]
@@ -65,7 +68,7 @@ class Experience:
         self._saved = self._state()
 
     def _state(self) -> bytes:
-        return self.delays.tobytes() + self.tries.tobytes() + self.shunned.tobytes()
+        return np.array([self.delays, self.tries, self.shunned, self.letdowns]).tobytes()
 
     def _recall(self, path: Path) -> None:
         try:
@@ -81,4 +84,4 @@ class Experience:
         for lesson in sorted(stored.stretches, key=lambda each: each.delay):
             if (n := int(self._graph.stretches_at(np.array(lesson.at)))) != NOBODY:
                 self.delays[n], self.tries[n] = lesson.delay, lesson.tries
-                self.shunned[n] = lesson.shunned
+                self.shunned[n], self.letdowns[n] = lesson.shunned, lesson.letdowns

@@ -23,6 +23,7 @@ from gofer_planning.topology.trip import Trip
 
 LEAST_RATE = 0.2  # of learning; so the last five tries or so count
 RETRY_AFTER = 12  # trips that have gone round a stretch
+MOST_DOUBLINGS = 2  # of that, one for each try in vain
 SLOW_SECONDS, SLOW_SHARE = 1.0, 0.3  # a stretch is slow if its delay is more than both
 IMPASSABLE = 1e5  # seconds; finite, so that the policy still has a way if there is no other
 SILENCE = 12.0  # seconds without a request, after which a trip is over
@@ -88,7 +89,7 @@ class Guide:
         """The slow stretches that the policy does not take. One that is due a try is not slow."""
         graph, known = self._graph, self.experience
         first, last = graph.node_near(place), graph.node_near(goal)
-        delays = np.where(known.shunned >= RETRY_AFTER, 0.0, known.delays)
+        delays = np.where(self._is_due(), 0.0, known.delays)
         if first is None or last is None or not (slow := self._is_slow(delays)).any():
             return []
         delays[list(impassable)] = IMPASSABLE
@@ -106,12 +107,18 @@ class Guide:
         usable = np.isfinite(policy.q[onwards])
         stretches, onwards, delays = stretches[usable], onwards[usable], delays[usable]
         as_feared = (delays > known.delays[stretches] / 2) & (delays > SLOW_SECONDS)
+        known.letdowns[stretches] += as_feared & self._is_due()[stretches]
         known.shunned[stretches[as_feared]] = 0  # or else it is tried again at once
         known.tries[stretches] += 1
         rates = np.maximum(1 / (1 + known.tries[stretches]), LEAST_RATE)
         changes = policy.learn(onwards, self._unhindered[stretches] + delays, rates)
         known.delays[stretches] = np.maximum(known.delays[stretches] + changes, 0.0)
-        known.shunned[~self._is_slow(known.delays)] = 0
+        quick = ~self._is_slow(known.delays)
+        known.shunned[quick] = known.letdowns[quick] = 0
+
+    def _is_due(self) -> Bools1:
+        known = self.experience
+        return np.asarray(known.shunned >= RETRY_AFTER << known.letdowns.clip(max=MOST_DOUBLINGS))
 
     def _is_slow(self, delays: Array) -> Bools1:
         return np.asarray(delays > np.maximum(SLOW_SECONDS, SLOW_SHARE * self._unhindered))

@@ -13,15 +13,15 @@ from typing import Any
 from nav2_msgs.srv import SaveMap
 
 from gofer_bringup.children import Children, ProcessDied
+from gofer_bringup.in_lockstep import InLockstep
 from gofer_bringup.operator_node import OperatorNode
-from gofer_bringup.stack import NodeSpec, node_class, ros_arguments
+from gofer_bringup.stack import NodeSpec, ros_arguments
 from gofer_core.errors import BadInput
 from gofer_core.pose import Pose, wrap
 from gofer_executive.missions.client import submission
 from gofer_msgs.srv import SubmitMission
 from gofer_ros.domain import private_domain
 from gofer_ros.ledger import Ledger
-from gofer_ros.lockstep import Lockstep
 from gofer_ros.process import LOOK_UP_INTERVAL, Process
 
 QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
@@ -100,12 +100,13 @@ class Session:
             outcomes[name] = Outcome(goal, call.succeeded, reason, seconds, miss, turn)
         return outcomes
 
-    def submit(self, mission: Path) -> int:
-        """Queue a mission file, and return its number."""
+    def submit(self, mission: Path | SubmitMission.Request) -> int:
+        """Queue a mission, and return its number."""
+        request = submission(mission) if isinstance(mission, Path) else mission
         desk = self.operator.desk
         answers: list[SubmitMission.Response] = []
         self.wait(desk.submit.service_is_ready, STALL)
-        self.operator.call(desk.submit, submission(mission), answers.append)
+        self.operator.call(desk.submit, request, answers.append)
         if not self.wait(lambda: answers, STALL):
             raise ProcessDied("the missions' node does not answer")
         if answers[0].refusal:
@@ -127,37 +128,44 @@ def simulate(nodes: Sequence[NodeSpec], lockstep: bool, composed: bool = True) -
     with ExitStack() as stack:
         domain = stack.enter_context(private_domain())
         if lockstep:
-            operators, advance, processes = _in_lockstep(stack, nodes)
+            operators, whole = _in_lockstep(stack, nodes, Ledger())
+            yield _ready(operators, whole.advance, {}, domain)
         else:
-            operators, advance, processes = _in_real_time(stack, nodes, composed)
-        session = Session(next(iter(operators.values())), advance, processes, domain, operators)
-        if not session.wait(lambda: all(each.is_ready() for each in operators.values()), STALL):
-            raise ProcessDied("the stack did not come up")
-        yield session
+            yield _ready(*_in_real_time(stack, nodes, composed), domain)
+
+
+@contextmanager
+def simulate_openly(
+    nodes: Sequence[NodeSpec], ledger: Ledger, arguments: Sequence[str] = ()
+) -> Iterator[tuple[Session, InLockstep]]:
+    """As `simulate` in lockstep, for a caller that meddles with the nodes and their messages."""
+    with ExitStack() as stack:
+        domain = stack.enter_context(private_domain())
+        operators, whole = _in_lockstep(stack, nodes, ledger, arguments)
+        yield _ready(operators, whole.advance, {}, domain), whole
+
+
+def _ready(
+    operators: dict[str, OperatorNode],
+    advance: Callable[[], None],
+    processes: dict[str, int],
+    domain: int,
+) -> Session:
+    session = Session(next(iter(operators.values())), advance, processes, domain, operators)
+    if not session.wait(lambda: all(each.is_ready() for each in operators.values()), STALL):
+        raise ProcessDied("the stack did not come up")
+    return session
 
 
 def _in_lockstep(
-    stack: ExitStack, nodes: Sequence[NodeSpec]
-) -> tuple[dict[str, OperatorNode], Callable[[], None], dict[str, int]]:
-    arguments = ["--ros-args", *ros_arguments([n for n in nodes if not n.namespace]), *QUIET]
-    process, ledger = stack.enter_context(Process(arguments)), Ledger()
-    made = {
-        node.name: process.add(node_class(node.executable), lockstep=ledger, **_placing(node))
-        for node in nodes
-    }
-    operators, simulator = _operators(process, nodes, lockstep=ledger), made["simulator"]
-    lockstep = Lockstep(process, ledger)
-    lockstep.start()
-
-    def advance() -> None:
-        """First the sensors, then the clock, so that timers act on the readings of their time."""
-        lockstep.settle()
-        simulator.sense()
-        lockstep.settle()
-        simulator.announce_time()
-        lockstep.settle()
-
-    return operators, advance, {}
+    stack: ExitStack, nodes: Sequence[NodeSpec], ledger: Ledger, more: Sequence[str] = ()
+) -> tuple[dict[str, OperatorNode], InLockstep]:
+    shared = ros_arguments([node for node in nodes if not node.namespace])
+    process = stack.enter_context(Process(["--ros-args", *more, *shared, *QUIET]))
+    whole = InLockstep(process, nodes, ledger)
+    operators = _operators(process, nodes, lockstep=ledger)
+    whole.start()
+    return operators, whole
 
 
 def _in_real_time(
@@ -172,12 +180,6 @@ def _in_real_time(
         process.executor.spin_once(LOOK_UP_INTERVAL)
 
     return operators, advance, children.pids
-
-
-def _placing(node: NodeSpec) -> dict[str, Any]:
-    """Robots that share a process have nodes of the same names, so each gets its own arguments."""
-    own = ["--ros-args", *node.arguments(named=False)]
-    return {"namespace": node.namespace, "cli_args": own} if node.namespace else {}
 
 
 def _operators(

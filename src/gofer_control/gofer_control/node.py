@@ -130,7 +130,7 @@ class ControllerNode(Node):
 
     def _hear_stop_reason(self, message: String) -> None:
         alone = "the executive node" in message.data
-        self._alone_since = min(self._alone_since, self.now) if alone else math.inf
+        self._alone_since = min(self._alone_since, self.steady) if alone else math.inf
 
     def _hear_odometry(self, message: Odometry) -> None:
         self._odometry = message
@@ -151,8 +151,8 @@ class ControllerNode(Node):
         if self._job:
             self._job.goal.abort(0, REPLACED)
         else:
-            self._sighted_at = self.now
-        self._begun_at = self.now
+            self._sighted_at = self.steady
+        self._begun_at = self.steady
         try:
             self._job = job_for(goal)
         except BadInput as error:
@@ -224,16 +224,16 @@ class ControllerNode(Node):
     def _move(
         self, goal: Goal, move: moves.Move, feedback: Callable[[Step], Any], codes: Any
     ) -> Job:
-        deadline = self.now + (convert.seconds(goal.request.time_allowance) or math.inf)
+        deadline = self.steady + (convert.seconds(goal.request.time_allowance) or math.inf)
         errors = codes.COLLISION_AHEAD, codes.TIMEOUT, codes.TF_ERROR
         return Job(goal, frames.ODOM, move.step, feedback, *errors, deadline)
 
     def _step(self) -> None:
         if (job := self._job) is None:
             return
-        now = self.now
+        now = self.steady
         try:
-            step = job.step(now, *self._situation(job.frame, now))
+            step = job.step(now, *self._situation(job.frame, self.now))
         except BadInput as error:
             self._publish_command(STILL)
             self.report(WARN, f"stopped: {error}")
@@ -277,7 +277,7 @@ class ControllerNode(Node):
             if round(now / PERIOD) % 4 == 0:  # five times a second is plenty for onlookers
                 job.goal.feedback(job.feedback(step))
                 if self.is_watched("local_plan"):
-                    self._publish_arc(convert.path_message(step.arc, now, job.frame))
+                    self._publish_arc(convert.path_message(step.arc, self.now, job.frame))
 
     def _rest(self) -> None:
         self._job = None

@@ -58,7 +58,7 @@ class Call:
     def cancel(self) -> None:
         """Works also before the server has accepted the goal."""
         self._unwanted = True
-        if self._handle is not None and not self.done:
+        if self._handle is not None and not (self.done or self._node.is_destroyed):
             answer = self._handle.cancel_goal_async()
             if self._identity in self._node.ledger.goals:  # else lockstep would wait in vain
                 self._node.when_answered(answer, lambda _: None)

@@ -82,7 +82,7 @@ class Server(ActionServer):
             result_timeout=RESULT_TIMEOUT,
             **qos.ACTION_SERVICES,
         )
-        node.ledger.servers.add(node.resolve_service_name(name))
+        node.offers(name)
         self._owner, self._begin, self._on_cancel = node, begin, on_cancel
         self._on_replace = on_replace
         self._current: tuple[Goal, Any] | None = None

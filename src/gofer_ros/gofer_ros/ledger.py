@@ -20,9 +20,10 @@ class Inbox:
 
     topic: str
     depth: int
+    is_latched: bool = False
 
 
-@dataclass
+@dataclass(eq=False)
 class Appointment:
     """A periodic callback. An executor's timer gives no sign that it has been dealt with."""
 
@@ -34,6 +35,7 @@ class Appointment:
 class Ledger:
     def __init__(self) -> None:
         self.time = 0.0  # the last on /clock, which is heard once for all nodes
+        self.jumped = 0.0  # seconds of that which came by jumps
         self.owed: dict[Hashable, int] = {}
         self.inboxes: defaultdict[str, list[Inbox]] = defaultdict(list)
         self.goals: set[bytes] = set()  # whose results a node of this process awaits
@@ -52,6 +54,10 @@ class Ledger:
             heapq.heappush(self._turns, (rank, next(self._numbers), turn))
 
         return queue
+
+    def deliver(self, inbox: Inbox, handle: Callable[[], None]) -> None:
+        """A message has come. A simulation of a bad network overrides this."""
+        handle()
 
     def take_turn(self) -> bool:
         """Run the first waiting callback, if there is one."""

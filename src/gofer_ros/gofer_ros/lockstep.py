@@ -11,6 +11,7 @@ from gofer_ros import convert, qos
 from gofer_ros.ledger import Ledger
 from gofer_ros.process import Process
 
+LONGEST_STEP = 1.0  # seconds; with more, the clock has been set
 PATIENCE = 120.0  # seconds without an answer, after which a message counts as lost
 
 
@@ -21,9 +22,12 @@ class Lockstep:
     def start(self) -> None:
         """Wait until DDS has connected the nodes, so that no first message is lost, and start."""
         self._process.nodes[0].subscribe(Clock, "/clock", qos.RELIABLE, self._hear_clock)
-        self._spin_while(self._unconnected)
+        self.connect()
         self._process.start()
         self.settle()
+
+    def connect(self) -> None:
+        self._spin_while(self._unconnected)
 
     def settle(self) -> None:
         """Handle everything that has been sent, and all that follows from it."""
@@ -32,8 +36,14 @@ class Lockstep:
             self._spin_while(lambda: self._ledger.owed)
 
     def _hear_clock(self, message: Clock) -> None:
-        self._ledger.time = now = convert.seconds(message.clock)
+        now = convert.seconds(message.clock)
+        if not 0 <= (step := now - self._ledger.time) <= LONGEST_STEP:
+            self._ledger.jumped += step
+        self._ledger.time = now
         for appointment in self._ledger.appointments:
+            was_set_back = appointment.due > now + appointment.period + 1e-6
+            if was_set_back:
+                appointment.due = now
             if appointment.due <= now + 1e-6:
                 appointment.due = round(max(appointment.due + appointment.period, now), 6)
                 appointment.callback()

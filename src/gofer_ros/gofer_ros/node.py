@@ -6,7 +6,8 @@ import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, wraps
+from contextlib import ExitStack
+from functools import cached_property, partial, wraps
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +16,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.action import ActionClient, ActionServer
 from rclpy.client import Client
+from rclpy.clock import Clock, ClockType
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 from rclpy.service import Service
@@ -53,6 +55,7 @@ class Node(rclpy.node.Node):
         self.ledger = lockstep or Ledger()
         self.in_lockstep = lockstep is not None
         self.status = (OK, "")
+        self.on_destroy, self.is_destroyed = ExitStack(), False
         self._made_at = time.monotonic()
         self._complained: dict[str, float] = {}
         self._worker = ThreadPoolExecutor(1, thread_name_prefix=name)
@@ -77,6 +80,8 @@ class Node(rclpy.node.Node):
 
     def destroy_node(self) -> None:
         self._worker.shutdown(cancel_futures=True)
+        self.is_destroyed = True
+        self.on_destroy.close()
         # rclpy leaves actions standing, and with them the whole DDS participant.
         for waitable in list(self.waitables):
             if isinstance(waitable, ActionClient | ActionServer):
@@ -89,6 +94,17 @@ class Node(rclpy.node.Node):
         if self.in_lockstep:
             return self.ledger.time
         return float(self.get_clock().now().nanoseconds / 1e9)
+
+    @property
+    def steady(self) -> float:
+        """Seconds for timing things. Unlike `now`, they do not jump when the clock is set."""
+        if self.in_lockstep:
+            return round(self.ledger.time - self.ledger.jumped, 9)
+        return self.now if self._is_simulated else time.monotonic()
+
+    @property
+    def _is_simulated(self) -> bool:
+        return self.in_lockstep or bool(self.get_parameter("use_sim_time").value)
 
     @property
     def is_starting(self) -> bool:
@@ -150,8 +166,8 @@ class Node(rclpy.node.Node):
         With `max_delay`, so is one that took longer to come, by the two machines' wall clocks; and
         `callback` also gets the time at which it was sent.
         """
-        inbox = Inbox(self.resolve_topic_name(topic), profile.depth)
-        self.ledger.inboxes[inbox.topic].append(inbox)
+        inbox = Inbox(self.resolve_topic_name(topic), profile.depth, qos.is_latched(profile))
+        self._keep_in_ledger(self.ledger.inboxes[inbox.topic], inbox)
 
         @self._in_turn
         def handle(message: Any, delay: float = 0.0) -> None:
@@ -167,13 +183,14 @@ class Node(rclpy.node.Node):
 
         def receive(message: Any) -> None:
             self.ledger.settle(inbox)
-            handle(message)
+            self.ledger.deliver(inbox, partial(handle, message))
 
         @wraps(lambda message, info: None)  # rclpy gives `info` to a callback with this signature
         def receive_timed(*both: Any) -> None:
             message, info = both if len(both) == 2 else both[0]  # a pair, from the events executor
             self.ledger.settle(inbox)
-            handle(message, 0.0 if self.in_lockstep else time.time() - info[SENT_AT] / 1e9)
+            delay = 0.0 if self.in_lockstep else time.time() - info[SENT_AT] / 1e9
+            self.ledger.deliver(inbox, partial(handle, message, delay))
 
         self.create_subscription(
             kind, topic, receive if max_delay is None else receive_timed, profile
@@ -208,7 +225,10 @@ class Node(rclpy.node.Node):
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         if self.in_lockstep:
-            self.ledger.appointments.append(Appointment(seconds, self._in_turn(callback), seconds))
+            due = self.now + seconds
+            self._keep_in_ledger(
+                self.ledger.appointments, Appointment(seconds, self._in_turn(callback), due)
+            )
             return
 
         def fire() -> None:
@@ -219,21 +239,32 @@ class Node(rclpy.node.Node):
             else:
                 callback()
 
-        timer = self.create_timer(seconds, fire)
+        # A timer on the wall's clock would stand for as long as that had been set back.
+        clock = None if self._is_simulated else Clock(clock_type=ClockType.STEADY_TIME)
+        timer = self.create_timer(seconds, fire, clock=clock)
 
     def serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> None:
         """Offer a service. `answer` takes the request and returns the response, or None."""
-        self.ledger.servers.add(self.resolve_service_name(name))
+        self.offers(name)
         self.create_service(kind, name, lambda request, empty: answer(request) or empty)
+
+    def offers(self, name: str) -> None:
+        """Say that this node has a service or an action, so that lockstep waits to connect it."""
+        self.ledger.servers.add(name := self.resolve_service_name(name))
+        self.on_destroy.callback(self.ledger.servers.discard, name)
 
     def service_client(self, kind: type, name: str) -> Client:
         client = self.create_client(kind, name)
-        self.ledger.clients.append((self.resolve_service_name(name), client.service_is_ready))
+        self._keep_in_ledger(
+            self.ledger.clients, (self.resolve_service_name(name), client.service_is_ready)
+        )
         return client
 
     def action_client(self, kind: type, name: str) -> ActionClient:
         client = ActionClient(self, kind, name, **qos.ACTION_SERVICES)
-        self.ledger.clients.append((self.resolve_service_name(name), client.server_is_ready))
+        self._keep_in_ledger(
+            self.ledger.clients, (self.resolve_service_name(name), client.server_is_ready)
+        )
         return client
 
     def call(self, client: Any, request: Any, done: Callable[[Any], None]) -> None:
@@ -284,7 +315,7 @@ class Node(rclpy.node.Node):
         if abs(stamp - now) <= CLOCKS_AGREE or (now == 0 and stamp < WALL_TIME):
             return
         offset = f"stamped {_span(abs(stamp - now))} {'ahead of' if stamp > now else 'behind'}"
-        simulated = self.in_lockstep or self.get_parameter("use_sim_time").value
+        simulated = self._is_simulated
         if simulated and stamp > WALL_TIME:
             mend = "simulated time (/clock); set use_sim_time alike here and at the sender"
         elif not simulated and stamp < WALL_TIME:
@@ -296,6 +327,10 @@ class Node(rclpy.node.Node):
         else:
             mend = "this machine's wall clock; synchronise the machines, with chrony for instance"
         raise BadInput(f"{offset} {mend}")
+
+    def _keep_in_ledger(self, accounts: list[Value], item: Value) -> None:
+        accounts.append(item)
+        self.on_destroy.callback(accounts.remove, item)
 
     def _task(self, callback: Callable[[], None]) -> Any:
         assert self.executor, "the node has not been added to a Process"

@@ -40,6 +40,7 @@ class Process(ExitStack):
     def __init__(self, arguments: Sequence[str] = (), domain: int | None = None) -> None:
         super().__init__()
         self.nodes: list[Node] = []
+        self._started: list[Node] = []
         self._roles: dict[str, list[str]] = {}
         self.context = rclpy.Context()
         with ExitStack() as files:
@@ -67,12 +68,24 @@ class Process(ExitStack):
         return node
 
     def start(self) -> None:
+        self.callback(self._stop)
         for node in self.nodes:
-            self.callback(node.stop)
-            node.start()
+            self.start_one(node)
         # Or Python would now and then walk all that was imported, and pause the robot to do so.
         gc.freeze()
         self.callback(gc.unfreeze)
+
+    def start_one(self, node: Node) -> None:
+        self._started.append(node)
+        node.start()
+
+    def kill(self, node: Node) -> None:
+        """Take a started node away with no last word, as the death of its process would."""
+        for among in (self.nodes, self._started):
+            among.remove(node)
+        self._beside(node).remove(node.role)
+        self.executor.remove_node(node)
+        node.destroy_node()
 
     def spin_until(self, done: Callable[[], object]) -> None:
         while not done():
@@ -86,6 +99,11 @@ class Process(ExitStack):
     def _beside(self, node: Node) -> list[str]:
         """The roles of the nodes in its namespace: those of the same robot."""
         return self._roles.setdefault(node.get_namespace(), [])
+
+    def _stop(self) -> None:
+        with ExitStack() as each:  # the last first, and whatever one of them raises
+            for node in self._started:
+                each.callback(node.stop)
 
     def _close(self) -> None:
         self.executor.shutdown()

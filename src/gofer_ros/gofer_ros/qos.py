@@ -20,3 +20,7 @@ ALL_LATCHED = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # An action's requests and answers. With the usual ten, a burst of goals would lose some for good.
 CALLS = QoSProfile(depth=256)
 ACTION_SERVICES = {f"{part}_service_qos_profile": CALLS for part in ("goal", "result", "cancel")}
+
+
+def is_latched(profile: QoSProfile) -> bool:
+    return bool(profile.durability == DurabilityPolicy.TRANSIENT_LOCAL)

@@ -41,6 +41,7 @@ class Transforms:
         for topic, profile in [("tf_static", qos.ALL_LATCHED), ("tf", qos.RELIABLE)][: 1 + moving]:
             if topic not in heard:
                 heard.add(topic)
+                node.on_destroy.callback(heard.discard, topic)
                 node.subscribe(
                     TFMessage, topic, profile, partial(self._tree.add, static=topic != "tf")
                 )

@@ -28,7 +28,7 @@ class Chassis:
         self.heading = 0.0  # turned since the start, not wrapped
         self.wheel_angles = [0.0, 0.0]
         self.contacts = 0
-        self.powered = True
+        self.powered, self.board_timeout = True, BOARD_TIMEOUT
         self.history = PoseHistory(1.5 / robot.lidar.rate)
         self.history.add(0.0, start)
         self.radii, self.track = true_wheels(robot, flaws, rng)
@@ -67,7 +67,7 @@ class Chassis:
         while len(self._commands) > 1 and self._commands[1][0] <= self.time + 1e-9:
             self._commands.popleft()
         heard, speeds = self._commands[0]
-        return speeds if self.powered and self.time - heard < BOARD_TIMEOUT else (0.0, 0.0)
+        return speeds if self.powered and self.time - heard < self.board_timeout else (0.0, 0.0)
 
     def _roll(self, side: int, goal: float, seconds: float) -> float:
         """Turn one wheel, and return its speed over the floor."""

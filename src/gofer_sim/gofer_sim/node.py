@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,8 @@ class SimulatorNode(Node):
         self._publish_clock = self.publisher(ClockMessage, "/clock")
         self._rigs = [_Rig(self, *each) for each in self._company.simulations.items()]
         self.simulation = self._rigs[0].simulation
+        self.meddle: Callable[[Readings], Readings] = lambda readings: readings  # to add faults
+        self._time = 0.0  # as the robot's clock has it
         if (camera := self.robot.camera) and camera.markers:
             if props.needs_physics:
                 raise BadInput("physics draws no wall markers; leave out the things")
@@ -70,10 +73,11 @@ class SimulatorNode(Node):
     def sense(self) -> None:
         """Advance by one tick, and publish what the sensors read."""
         for rig, readings in zip(self._rigs, self._company.tick(), strict=True):
-            rig.tell(readings)
+            rig.tell(told := self.meddle(readings))
+            self._time = told.time
 
     def announce_time(self) -> None:
-        self._publish_clock(ClockMessage(clock=convert.stamp(self.simulation.chassis.time)))
+        self._publish_clock(ClockMessage(clock=convert.stamp(self._time)))
 
     def _tick(self) -> None:
         self.sense()
@@ -111,9 +115,10 @@ class _Rig:
         self._publish_picture = self._node.publisher(Image, self._own + pictures.COLOUR, qos.LARGE)
 
     def tell(self, readings: Readings) -> None:
-        if self.robot.imu:
+        if self.robot.imu and "imu" not in readings.mute:
             self._publish_imu(self._imu(readings, self.robot.imu.mount.upside_down))
-        self._publish_joints(self._joints(readings))
+        if "motors" not in readings.mute:
+            self._publish_joints(self._joints(readings))
         if arm := self.simulation.arm:
             state = JointState(header=convert.header(readings.time, ""), name=list(arm.actuators))
             state.position, state.effort = arm.readings()
@@ -126,9 +131,12 @@ class _Rig:
                 self._publish_scan(convert.scan_message(scan, frames.LIDAR, period))
         for echo in readings.echoes:
             self._publish_range[echo.name](rangers.range_message(echo))
-        if self._camera and readings.time - self._shot_at >= 1 / self._camera.camera.rate - 1e-6:
+        if (
+            self._camera
+            and abs(readings.time - self._shot_at) >= 1 / self._camera.camera.rate - 1e-6
+        ):
             self._shoot(self._camera, readings.time)
-        if readings.time - self._charge_told_at >= CHARGE_PERIOD - 1e-6:
+        if abs(readings.time - self._charge_told_at) >= CHARGE_PERIOD - 1e-6:
             self._tell_charge(readings.time)
         self.tell_truth()
 

@@ -32,6 +32,7 @@ class Readings:
     turn_rate: float
     scans: list[Scan]
     echoes: list[Echo] = field(default_factory=list)
+    mute: frozenset[str] = frozenset()  # `motors` or `imu`, where a fault has lost their reading
 
 
 class Simulation:

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy import ndimage
 
 from gofer_core.footprint import Footprint
 from gofer_core.grid import Grid, distance_to
@@ -65,6 +66,12 @@ class World:
         walls = np.vstack([self.walls, self.glass])
         to_walls = segments.distances(walls, points).min(axis=-1, initial=math.inf)
         return np.where(inside, np.minimum((cells - 0.5) * grid.resolution, to_walls), 0.0)
+
+    def floor_around(self, place: Pose) -> NDArray[np.bool_]:
+        """The free cells that are joined to the one at `place`."""
+        regions, _ = ndimage.label(self.grid.free())
+        column, row = self.grid.to_cells(place.position).astype(int)
+        return np.asarray(regions == regions[row, column])
 
     def touches(self, footprint: Footprint, world_from_base: Pose) -> bool:
         discs, walls = self._shapes()

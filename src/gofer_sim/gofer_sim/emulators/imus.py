@@ -54,13 +54,16 @@ class WitMotion(LevelImu):
     def step(self) -> None:
         now = self._chassis.time
         if now >= self._time + self._period - 1e-6:
-            sample = self._measure()
-            push = _counts(sample.acceleration, witmotion.ACCELERATION_UNIT)
-            turn = _counts(sample.turn_rates, witmotion.TURN_UNIT)
-            burst = _frame(witmotion.ACCELERATION, push) + _frame(witmotion.TURN_RATES, turn)
+            burst = wit_burst(self._measure())
             self._on_the_wire.append((now + len(burst) * BITS_A_BYTE / self._imu.baud_rate, burst))
         while self._on_the_wire and self._on_the_wire[0][0] <= now:
             self.output += self._on_the_wire.popleft()[1]
+
+
+def wit_burst(sample: Inertial) -> bytes:
+    push = _counts(sample.acceleration, witmotion.ACCELERATION_UNIT)
+    turn = _counts(sample.turn_rates, witmotion.TURN_UNIT)
+    return _frame(witmotion.ACCELERATION, push) + _frame(witmotion.TURN_RATES, turn)
 
 
 def _frame(kind: int, values: list[int]) -> bytes:

@@ -26,7 +26,7 @@ class ClockwiseLidar(Emulator, ABC):
         super().__init__()
         self._lidar, self._chassis, self._world = lidar, chassis, world
         self._flaws, self._rng = flaws, rng
-        self._next_beam = 0.0
+        self._next_beam = chassis.time
 
     def _send(self, beams: int, size: int, beam_rate: float) -> None:
         """Send every packet, of `beams` in `size` bytes, that has by now crossed the wire."""

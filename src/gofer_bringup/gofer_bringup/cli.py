@@ -17,6 +17,7 @@ COMMANDS = {
     "go": "drive to a goal in a simulated world",
     "fleet": "drive several robots in one simulated world",
     "run": "carry out a mission in a simulated world",
+    "endure": "work a simulated day among people, while everything goes wrong",
     "mission": "give a running robot a mission, or list, pause, resume or cancel its missions",
     "map": "make a map of a recorded drive",
     "localize": "follow a recorded drive on a map",

@@ -1,0 +1,1 @@
+"""A working day in simulation, with everything going wrong."""

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
+from bootstrap import library
 from bootstrap.errors import SetupError
 from bootstrap.host import CORES
 from bootstrap.kernels import compile_kernels
 from bootstrap.packages import with_dependencies
 from bootstrap.workspace import Workspace
 
-# Tested by pytest directly: the first is no ament package, and the second's tests also have to
-# hold for the real packages that take its place.
-PLAIN_SUITES = ("bootstrap", "underlay")
+# Tested by pytest directly: two are no ament packages, and the underlay's tests also have to hold
+# for the real packages that take its place.
+PLAIN_SUITES = ("bootstrap", "underlay", "examples")
+LIBRARY = "library"  # only by name, since it installs a second environment
 TESTED_EXTRAS = ("mujoco",)
 
 
@@ -57,7 +59,7 @@ class Tally:
 
 def check_names(workspace: Workspace, names: Sequence[str]) -> None:
     """Refuse a name that cannot be tested, before any time is spent on set-up."""
-    known = _folders(workspace)
+    known = [*_folders(workspace), LIBRARY]
     for name in names:
         if name not in known:
             raise SetupError(f"no package is named {name!r}; there are: {', '.join(known)}")
@@ -72,16 +74,19 @@ def extras(workspace: Workspace) -> list[str]:
 def run_all(workspace: Workspace, names: Sequence[str]) -> int:
     """Check the named packages, or with no names everything. Returns the exit status."""
     tally = Tally()
-    _lint(workspace, names, tally)
     with tempfile.TemporaryDirectory(prefix="gofer-test-") as results:
-        _test(workspace, names or list(_folders(workspace)), Path(results), tally)
+        if (folders := [name for name in names if name != LIBRARY]) or not names:
+            _lint(workspace, folders, tally)
+            _test(workspace, folders or list(_folders(workspace)), Path(results), tally)
+        if LIBRARY in names:
+            _test_library(workspace, Path(results, "library.xml"), tally)
     print(f"\n{tally.summary()}")
     return 1 if tally.failures else 0
 
 
 def _folders(workspace: Workspace) -> dict[str, Path]:
     ours = [each for each in workspace.packages if each.folder.parent.name == "src"]
-    plain = {name: workspace.root / name for name in PLAIN_SUITES}
+    plain = {name: workspace.root / name for name in PLAIN_SUITES if (workspace.root / name).is_dir()}
     return {**plain, **{package.name: package.folder for package in ours}}
 
 
@@ -90,6 +95,7 @@ def _lint(workspace: Workspace, names: Sequence[str], tally: Tally) -> None:
     code = [_folders(workspace)[name] for name in names] or [root]
     source = [package.folder / package.name for package in workspace.packages if package.is_python]
     source += [root / "gofer", *sorted(root.glob("bootstrap/*.py"))]
+    source += [*sorted(root.glob("distribution/**/*.py")), *sorted(root.glob("examples/*.py"))]
     source = [path for path in source if any(map(path.is_relative_to, code))]
     tools = workspace.venv / "bin"
     commands: dict[str, list[str | Path]] = {
@@ -124,6 +130,15 @@ def _test(workspace: Workspace, names: Sequence[str], results: Path, tally: Tall
         command += ["desktop_notification-"]
         succeeded = _run(workspace, "colcon test", command)
         tally.add_run("colcon test", succeeded, sorted(results.glob("colcon/*/pytest.xml")))
+
+
+def _test_library(workspace: Workspace, report: Path, tally: Tally) -> None:
+    print(f"\n== {LIBRARY}", flush=True)
+    command: list[str | Path] = [library.install(workspace), "-m", "pytest", "-q"]
+    command += [f"--junit-xml={report}", f"--numprocesses={CORES}", "--dist=worksteal"]
+    variables = library.variables_without_ros(workspace)
+    done = subprocess.run([*command, *library.tests(workspace)], cwd=workspace.root, env=variables)
+    tally.add_run(LIBRARY, done.returncode == 0, [report] * report.exists())
 
 
 def _run(workspace: Workspace, name: str, command: Sequence[str | Path]) -> bool:

@@ -88,7 +88,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
         labels.append(("not on the map", x, y - radius, ALERT, (0, -21)))
     for number, place in panel.markers.items():
         axes.plot(*place, "s", markersize=6, color=MARKER, markeredgecolor=FLOOR)
-        labels.append((str(number), *place, MARKER, _aside(place, panel.markers.values())))
+        labels.append((str(number), place[0], place[1], MARKER, _aside(place, panel.markers.values())))
     for name, x, y, colour, offset in labels:
         axes.annotate(
             name,

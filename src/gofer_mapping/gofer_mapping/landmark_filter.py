@@ -11,31 +11,34 @@ from gofer_core.pose import Array, Pose
 from gofer_matching.pose_filter import OWN, Drift, Evidence, PoseFilter
 
 _UNPLACED = np.eye(2) * 3.0**2  # of a new landmark, before its sighting counts
-_OFFSET_DOUBT, _DEPTH_DOUBT = 0.1, 1.0  # the standard deviations of the two range faults
+_OFFSET_DOUBT, _DEPTH_DOUBT, _STRETCH_DOUBT = 0.1, 1.0, 0.005  # of the range faults, at the start
 _LEAST_COSINE = 0.3  # no ordinary lens sees further aside
 
 
 @dataclass(frozen=True)
 class Ranging:
-    """The camera states `range * cos(bearing) ** depth + offset`.
+    """The camera states `range * cos(bearing) ** depth + offset + stretch * stated**2`.
 
     One that judges distance by a landmark's size in the picture may state the depth along its
-    axis and not the range. Then `depth` is 1.
+    axis and not the range. Then `depth` is 1. An outline that is always found half a pixel too
+    small makes `stretch`.
     """
 
     offset: float = 0.0  # metres
     depth: float = 0.0
+    stretch: float = 0.0  # a metre
 
     def mended(self, point: Array) -> Array:
         stated = max(math.hypot(*point), 1e-6)
-        return point * ((1 - self.offset / stated) / _cosine(point) ** self.depth)
+        share = 1 - self.offset / stated - self.stretch * stated
+        return point * (share / math.pow(_cosine(point), self.depth))
 
 
 class LandmarkFilter:
     def __init__(self, start: Pose, drift: Drift, learn_ranging: bool) -> None:
         self.belief = PoseFilter(start, np.zeros((3, 3)), drift)
-        doubts = np.array([_OFFSET_DOUBT, _DEPTH_DOUBT]) * learn_ranging
-        self.belief.append(np.zeros(2), np.zeros((2, 3)), np.diag(doubts**2))
+        doubts = np.array([_OFFSET_DOUBT * learn_ranging, _DEPTH_DOUBT * learn_ranging, _STRETCH_DOUBT])
+        self.belief.append(np.zeros(3), np.zeros((3, 3)), np.diag(doubts**2))
         self._entries: dict[int, int] = {}  # where in the state each landmark is
 
     def __contains__(self, number: int) -> bool:
@@ -49,7 +52,7 @@ class LandmarkFilter:
 
     @property
     def ranging(self) -> Ranging:
-        return Ranging(*self.belief.mean[OWN : OWN + 2].tolist())
+        return Ranging(*self.belief.mean[OWN : OWN + 3].tolist())
 
     def copy(self) -> "LandmarkFilter":
         twin = copy.copy(self)
@@ -79,10 +82,11 @@ class LandmarkFilter:
 
     def _evidence(self, number: int, point: Array, noise: Array) -> Evidence:
         ranging, cosine = self.ranging, _cosine(point)
-        point = ranging.mended(point)
+        squared, point = point @ point, ranging.mended(point)
         evidence = self.belief.of_point(self._entries[number], point, noise)
-        slopes = cosine**-ranging.depth, math.hypot(*point) * math.log(cosine)
-        evidence.jacobian[0, OWN : OWN + 2] = slopes
+        slant = cosine**-ranging.depth
+        slopes = slant, math.hypot(*point) * math.log(cosine), slant * squared
+        evidence.jacobian[0, OWN : OWN + 3] = slopes
         return evidence
 
 

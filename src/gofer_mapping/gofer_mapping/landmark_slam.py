@@ -120,10 +120,11 @@ class LandmarkSlam:
         if len(objectors) == 1 and self._nearest(objectors[0], set()) is not None:
             return None
         for size, needed in _SLIPS:
-            if len(objectors) >= needed and self._would_fit(objectors, size**2 * _SLIP):
-                self._filter.belief.loosen(size**2 * _SLIP)
+            slip: Array = _SLIP * size**2
+            if len(objectors) >= needed and self._would_fit(objectors, slip):
+                self._filter.belief.loosen(slip)
                 self._repeats.clear()
-                return size**2 * _SLIP
+                return slip
         return None
 
     def _would_fit(self, objectors: list[Sighting], slip: Array) -> bool:

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gofer_core.pose import Array, Pose
-from gofer_mapping.graph import turned
 from gofer_mapping.landmark_filter import Ranging
 from gofer_mapping.pose_graph import Edges, optimize
-from gofer_matching.pose_filter import PoseFilter
+from gofer_matching.pose_filter import PoseFilter, rotation
 
 _FINEST = 1e-3  # metres or radians; no edge is surer, not even between two pictures of one place
 _KEPT = 0.5  # the weight above which a sighting counts as believed
@@ -92,4 +91,5 @@ class Survey:
         covariance = self.belief.drift.covariance(step) + np.eye(3) * _FINEST**2
         if after.slip is not None:
             covariance += after.slip
-        return step.as_array(), turned(np.linalg.inv(covariance)[None], np.array([step.yaw]))[0]
+        ends = rotation(step.yaw)
+        return step.as_array(), np.asarray(np.linalg.inv(ends.T @ covariance @ ends), float)

@@ -2,21 +2,22 @@
 
 from dataclasses import dataclass
 
+from pydantic import Field
+
 from gofer_core.grid import Grid
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_core.sightings import Sightings
 from gofer_mapping.landmark_slam import LandmarkSlam, LandmarkSlamSettings
-from gofer_mapping.mapper import MapperSettings
-from gofer_mapping.occupancy import OccupancyMap
+from gofer_mapping.echo_map import EchoMap
 from gofer_mapping.survey import Survey
 from gofer_mapping.tracker import size
 
 _ADD_AFTER_MOVING = 0.05  # metres or radians
 
 
-class SurveyorSettings(MapperSettings, LandmarkSlamSettings):
-    """Those of the grid, and those of the filter."""
+class SurveyorSettings(LandmarkSlamSettings):
+    resolution: float = Field(default=0.05, ge=0.02, le=0.5, description="A cell's side, in metres")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +28,14 @@ class Notes:
     survey: Survey
     sweeps: tuple[tuple[int, Sweep], ...]  # each with the station before it
 
-    def finish(self) -> tuple[dict[int, Array], OccupancyMap]:
+    def finish(self) -> tuple[dict[int, Array], EchoMap]:
         """Solve the graph, and draw every sweep where that puts it."""
         solved = self.survey.solve()
-        drawn = OccupancyMap(
+        drawn = EchoMap(
             self.settings.resolution, self.survey.stations[0].map_from_base.position
         )
         for station, sweep in self.sweeps:
-            _draw(drawn, sweep, solved.map_from_odom[station], self.settings)
+            drawn.add(sweep, solved.map_from_odom[station] @ sweep.odom_from_base)
         return solved.landmarks, drawn
 
 
@@ -44,7 +45,7 @@ class Surveyor:
     def __init__(self, settings: SurveyorSettings | None = None, start: Pose | None = None) -> None:
         self._settings, start = settings or SurveyorSettings(), start or Pose()
         self.slam = LandmarkSlam(self._settings, start)
-        self._map = OccupancyMap(self._settings.resolution, start.position)
+        self._map = EchoMap(self._settings.resolution, start.position)
         self._map_from_odom: Pose | None = None
         self._sweeps: list[tuple[int, Sweep]] = []
 
@@ -63,7 +64,7 @@ class Surveyor:
             return
         last = self._sweeps[-1][1].odom_from_base if self._sweeps else None
         if not last or size(last.inverse() @ sweep.odom_from_base) >= _ADD_AFTER_MOVING:
-            _draw(self._map, sweep, self._map_from_odom, self._settings)
+            self._map.add(sweep, self._map_from_odom @ sweep.odom_from_base)
             self._sweeps.append((self.slam.station, sweep))
 
     def grid(self) -> Grid:
@@ -73,13 +74,8 @@ class Surveyor:
     def notes(self) -> Notes:
         return Notes(self._settings, self.slam.survey(), tuple(self._sweeps))
 
-    def adopt(self, notes: Notes, drawn: OccupancyMap) -> None:
+    def adopt(self, notes: Notes, drawn: EchoMap) -> None:
         """Go on with the grid of finished notes, and add what has been sensed since."""
         for _, sweep in self._sweeps[len(notes.sweeps) :]:
-            _draw(drawn, sweep, self._map_from_odom or Pose(), self._settings)
+            drawn.add(sweep, (self._map_from_odom or Pose()) @ sweep.odom_from_base)
         self._map = drawn
-
-
-def _draw(drawn: OccupancyMap, sweep: Sweep, map_from_odom: Pose, settings: MapperSettings) -> None:
-    pose = map_from_odom @ sweep.odom_from_base
-    drawn.add(sweep, pose, settings.max_range, settings.clearing_range)

@@ -15,7 +15,7 @@ from gofer_core.map_file import save_map
 from gofer_core.marker_file import markers_beside, save_markers
 from gofer_core.pose import Pose
 from gofer_mapping.node import MAP_INTERVAL, SAVE_INTERVAL, decline_hints
-from gofer_mapping.occupancy import OccupancyMap
+from gofer_mapping.echo_map import EchoMap
 from gofer_mapping.surveyor import Notes, Surveyor, SurveyorSettings
 from gofer_msgs.msg import Sightings, Sweep
 from gofer_ros import convert, lifecycle, parameters, qos, sightings
@@ -78,7 +78,7 @@ class SurveyorNode(Node):
             self._finishing = True
             self.in_background(partial(self._finish, notes), partial(self._adopt, notes))
 
-    def _finish(self, notes: Notes, last: bool = False) -> OccupancyMap | BadInput:
+    def _finish(self, notes: Notes, last: bool = False) -> EchoMap | BadInput:
         """No earlier save may land after the last."""
         try:
             markers, drawn = notes.finish()
@@ -92,7 +92,7 @@ class SurveyorNode(Node):
             return error
         return drawn
 
-    def _adopt(self, notes: Notes, drawn: OccupancyMap | BadInput) -> None:
+    def _adopt(self, notes: Notes, drawn: EchoMap | BadInput) -> None:
         self._finishing = False
         if isinstance(drawn, BadInput):
             self.complain("saving", str(drawn))

@@ -37,7 +37,10 @@ def variables_without_ros(workspace: Workspace) -> dict[str, str]:
 
 def tests(workspace: Workspace) -> list[Path]:
     """Those of the algorithms, and the examples."""
-    files = [*workspace.root.glob("src/*/test/test_*.py"), *workspace.root.glob("examples/test/*.py")]
+    files = [
+        *workspace.root.glob("src/*/test/test_*.py"),
+        *workspace.root.glob("examples/test/*.py"),
+    ]
     return sorted(file for file in files if not _needs_ros(file))
 
 

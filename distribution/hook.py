@@ -21,7 +21,9 @@ class Sources(BuildHookInterface):
             files += _files_in(root / name)
         with zipfile.ZipFile(archive, "w") as packed:
             for file in files:  # with no dates, so that the same sources give the same bytes
-                packed.writestr(zipfile.ZipInfo(file.relative_to(root).as_posix()), file.read_bytes())
+                packed.writestr(
+                    zipfile.ZipInfo(file.relative_to(root).as_posix()), file.read_bytes()
+                )
         build_data["force_include"][str(archive)] = "gofer_launcher/sources.zip"
 
     def finalize(self, *_: object) -> None:

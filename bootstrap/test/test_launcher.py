@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-_spec = importlib.util.spec_from_file_location("it", ROOT / "distribution/gofer_launcher/__init__.py")
+_spec = importlib.util.spec_from_file_location(
+    "it", ROOT / "distribution/gofer_launcher/__init__.py"
+)
 launcher = importlib.util.module_from_spec(_spec)
 _spec.loader.exec_module(launcher)
 
@@ -28,7 +30,9 @@ def test_it_makes_the_links_that_the_checkout_has():
 def test_each_version_is_unpacked_once_into_a_folder_of_its_own(tmp_path):
     old, new, cache = archive(tmp_path / "a", "old"), archive(tmp_path / "b", "new"), tmp_path / "c"
     (launcher.unpacked(old, cache) / "set up").touch()
-    assert (launcher.unpacked(new, cache) / "src/gofer_bringup/config/robot.yaml").read_text() == "new"
+    assert (
+        launcher.unpacked(new, cache) / "src/gofer_bringup/config/robot.yaml"
+    ).read_text() == "new"
     assert (launcher.unpacked(old, cache) / "set up").exists()
     assert len(list(cache.iterdir())) == 2
 

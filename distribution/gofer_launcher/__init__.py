@@ -47,7 +47,9 @@ def main() -> None:
     try:
         root = unpacked(Path(__file__).with_name("sources.zip"), cache)
     except OSError as error:
-        _refuse(f"cannot unpack into {cache} ({error.strerror}); set XDG_CACHE_HOME to another place")
+        _refuse(
+            f"cannot unpack into {cache} ({error.strerror}); set XDG_CACHE_HOME to another place"
+        )
     os.environ.setdefault("MPLCONFIGDIR", str(cache / "matplotlib"))
     os.environ.setdefault("ROS_LOG_DIR", str(cache / "log"))
     os.execv(sys.executable, [sys.executable, str(root / "gofer"), *sys.argv[1:]])

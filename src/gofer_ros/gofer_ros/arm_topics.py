@@ -1,4 +1,4 @@
-"""What the arm's node, its servos' bridge, the simulator and the drive say to each other."""
+"""What the arm's node and all who work with it say to each other, and under which names."""
 
 import math
 from collections.abc import Sequence
@@ -15,7 +15,17 @@ COMMANDS = "arm/joint_commands"  # where to be now; an effort above zero limits 
 HOLD = "arm/hold"  # from the drive, many times a second: why the arm must not move, or nothing
 STOWED = "arm/stowed"  # whether the arm is within the base's outline
 WRENCH = "arm/wrench"  # what the world does to the hand, with the hand's weight
-JOG = "arm/jog"
+JOG, POINTS = "arm/jog", "arm/points"
+
+# Actions, and then services.
+MOVE, FOLLOW = "arm/move", "arm_controller/follow_joint_trajectory"
+GRIP = "gripper_controller/gripper_cmd"
+FIND_STANCE, FIND_GRASPS = "arm/find_stance", "arm/find_grasps"
+GUARDED_MOVE, INSERT = "arm/guarded_move", "arm/insert"
+LOOK, SERVO = "look", "servo"  # perception's
+FORWARD_KINEMATICS, INVERSE_KINEMATICS = "arm/forward_kinematics", "arm/inverse_kinematics"
+SET_BOX = "arm/set_box"
+
 SILENCE = 0.4  # seconds
 
 

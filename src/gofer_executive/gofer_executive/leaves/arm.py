@@ -14,7 +14,7 @@ from gofer_executive.leaves.base import ActionLeaf, ServiceLeaf
 from gofer_executive.leaves.poses import parse_pose
 from gofer_executive.tree import Input, Output
 from gofer_msgs import action, srv
-from gofer_ros import convert, spatial
+from gofer_ros import arm_topics, convert, spatial
 
 
 def parse_tool_pose(text: str) -> PoseStamped:
@@ -63,7 +63,7 @@ def _numbers(text: str) -> list[float]:
 class MoveArm(ActionLeaf):
     """To a named `posture`, to `joints`, or to a `pose` of the tool."""
 
-    action_type, server = action.MoveArm, "arm/move"
+    action_type, server = action.MoveArm, arm_topics.MOVE
     repeatable = False  # a pose may be given in the tool's own frame
     posture = Input(str, "")
     joints = Input(JointState, None, parse=parse_joints)
@@ -87,7 +87,7 @@ class MoveArm(ActionLeaf):
 
 class FollowJointTrajectory(ActionLeaf):
     action_type = control.FollowJointTrajectory
-    server = "arm_controller/follow_joint_trajectory"
+    server = arm_topics.FOLLOW
     repeatable = False
     trajectory = Input(JointTrajectory, parse=parse_trajectory)
 
@@ -98,7 +98,7 @@ class FollowJointTrajectory(ActionLeaf):
 class GripperCommand(ActionLeaf):
     """`position` is `open`, `closed` or a number. `stalled` says whether it holds something."""
 
-    action_type, server = control.GripperCommand, "gripper_controller/gripper_cmd"
+    action_type, server = control.GripperCommand, arm_topics.GRIP
     position = Input(str)
     max_effort = Input(float, 0.0, least=0)
     stalled = Output(bool)
@@ -122,7 +122,7 @@ class GripperCommand(ActionLeaf):
 class FindStance(ActionLeaf):
     """Where to drive so as to reach `pose`, which is on the map unless it names a frame."""
 
-    action_type, server = action.FindStance, "arm/find_stance"
+    action_type, server = action.FindStance, arm_topics.FIND_STANCE
     pose = Input(PoseStamped, parse=parse_tool_pose)
     match = Input(str, "")
     stance = Output(PoseStamped)
@@ -148,7 +148,7 @@ class Question(ServiceLeaf):
 
 
 class ForwardKinematics(Question):
-    service_type, server = srv.ForwardKinematics, "arm/forward_kinematics"
+    service_type, server = srv.ForwardKinematics, arm_topics.FORWARD_KINEMATICS
     joints = Input(JointState, None, parse=parse_joints)
     pose = Output(PoseStamped)
 
@@ -160,7 +160,7 @@ class ForwardKinematics(Question):
 
 
 class InverseKinematics(Question):
-    service_type, server = srv.InverseKinematics, "arm/inverse_kinematics"
+    service_type, server = srv.InverseKinematics, arm_topics.INVERSE_KINEMATICS
     pose = Input(PoseStamped, parse=parse_tool_pose)
     match = Input(str, "")
     joints = Output(JointState)
@@ -175,7 +175,7 @@ class InverseKinematics(Question):
 class SetBox(Question):
     """Without a `size`, it removes the box."""
 
-    service_type, server = srv.SetBox, "arm/set_box"
+    service_type, server = srv.SetBox, arm_topics.SET_BOX
     box = Input(str)
     pose = Input(PoseStamped, None, parse=parse_tool_pose)
     size = Input(Vector3, None, parse=parse_size)

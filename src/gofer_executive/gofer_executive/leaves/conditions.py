@@ -51,9 +51,9 @@ class PathExpiringTimer(TreeNode):
 
     def run(self) -> bool:
         if self._seen is None or self._seen[0] is not self.path:
-            self._seen = self.path, self.now
-        elif abs(self.now - self._seen[1]) >= self.seconds:
-            self._seen = self.path, self.now
+            self._seen = self.path, self.steady
+        elif abs(self.steady - self._seen[1]) >= self.seconds:
+            self._seen = self.path, self.steady
             return True
         return False
 

@@ -64,6 +64,10 @@ class Context:
     def now(self) -> float:
         return self.node.now
 
+    @property
+    def steady(self) -> float:
+        return self.node.steady
+
     def pose(self, frame: str = frames.MAP) -> Pose:
         """Where the robot is, or NoTransform."""
         return self.transforms.pose(frame, frames.BASE, POSE_MAX_AGE)

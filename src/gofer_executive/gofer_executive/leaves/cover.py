@@ -121,10 +121,10 @@ class PassThrough(LineLeaf):
         near, far = sides if lengths[0] <= lengths[1] else sides[::-1]
         if not (yield from self.go_to(*near)):
             return False
-        line, asked_at = np.array([near.position, far.position]), self.now
+        line, asked_at = np.array([near.position, far.position]), self.steady
         request = IsPathValid.Request(path=path_along(line))
         while not ((answer := (yield from self._check.ask(request))) and answer.is_valid):
-            if abs(self.now - asked_at) > DOOR_PATIENCE:
+            if abs(self.steady - asked_at) > DOOR_PATIENCE:
                 return self.fail("the doorway is blocked")
             yield from self.pause(0.5)
         crossed = yield from self.follow(line)

@@ -33,7 +33,7 @@ class Explore(Leaf):
         self._begin_anew()
 
     def run(self) -> Run:
-        self._ask_at = self.now
+        self._ask_at = self.steady
         with closing(self._choose()) as choosing, closing(self._drive()) as driving:
             try:
                 while True:
@@ -53,23 +53,23 @@ class Explore(Leaf):
 
     def _choose(self) -> Run:
         """Keeps the aim up to date, until there is no more."""
-        expedition, answered_at, found_at = self._expedition, self.now, self.now
+        expedition, answered_at, found_at = self._expedition, self.steady, self.steady
         while not expedition.is_stuck:
-            while 0 < self._ask_at - self.now <= MAP_DELAY + ASK_INTERVAL:
+            while 0 < self._ask_at - self.steady <= MAP_DELAY + ASK_INTERVAL:
                 yield
-            asked_about, self._ask_at = expedition.aim, self.now + ASK_INTERVAL
+            asked_about, self._ask_at = expedition.aim, self.steady + ASK_INTERVAL
             outcome = yield from self._finder.perform(self._question)
             if expedition.aim is not asked_about:
                 continue
             if trouble := self._follow(outcome):
-                if outcome.result is None or abs(self.now - answered_at) > PLANNER_PATIENCE:
+                if outcome.result is None or abs(self.steady - answered_at) > PLANNER_PATIENCE:
                     return self.fail(trouble, outcome.code)
-                found_at = self.now
+                found_at = self.steady
                 continue
-            answered_at = self.now
+            answered_at = self.steady
             if outcome.result.found or expedition.try_again():
-                found_at = self.now
-            elif abs(self.now - found_at) >= CALM:
+                found_at = self.steady
+            elif abs(self.steady - found_at) >= CALM:
                 return True
         return self.fail("the robot cannot get away from where it is; see what holds it")
 
@@ -91,7 +91,7 @@ class Explore(Leaf):
             return str(error)
         if (answer := outcome.result).found:
             self._viewpoint, viewpoint = answer.viewpoint, convert.pose_of(answer.viewpoint.pose)
-            self._expedition.head_for(viewpoint, answer.distance, robot, self.now)
+            self._expedition.head_for(viewpoint, answer.distance, robot, self.steady)
         else:
             self._expedition.drop_aim()
         return ""
@@ -105,7 +105,7 @@ class Explore(Leaf):
                 yield
             elif outcome:
                 expedition.arrive()
-                self._ask_at = self.now + MAP_DELAY
+                self._ask_at = self.steady + MAP_DELAY
             elif outcome.result is None or self._navigator.is_overruled():
                 return self.fail(f"exploring was stopped: {outcome.why}")
             elif outcome.code == ComputePathToPose.Result.GOAL_OCCUPIED:

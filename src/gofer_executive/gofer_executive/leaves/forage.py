@@ -54,15 +54,15 @@ class Forage(Leaf):
     def run(self) -> Run:
         rules = Rules(self.capacity, self.feed, self.dark)
         self._forager = Forager(rules, self.context.node.robot.limits.speed)
-        self._energy, heard_at = math.nan, self.now
+        self._energy, heard_at = math.nan, self.steady
         self._trail: list[Array] = []
         self.trail = self._trail
         with closing(self._live()) as living:
             while self.elapsed < self.seconds:
                 state = self._battery.message
                 if is_fresh(state, self.now) and math.isfinite(state.percentage):
-                    self._energy, heard_at = state.percentage * rules.capacity, self.now
-                if abs(self.now - heard_at) > BATTERY_PATIENCE:
+                    self._energy, heard_at = state.percentage * rules.capacity, self.steady
+                if abs(self.steady - heard_at) > BATTERY_PATIENCE:
                     return self.fail(
                         "no charge is reported on `battery_state`; is there a battery?"
                     )
@@ -80,7 +80,7 @@ class Forage(Leaf):
         with suppress(NoTransform):
             robot = self.context.pose()
             if is_charging(self._battery.message, self.now):
-                self._forager.fed(robot, self.now)
+                self._forager.fed(robot, self.steady)
             if not self._trail or math.dist(self._trail[-1], robot.position) > STRIDE:
                 self._trail.append(robot.position)
         self.feeders = len(self._forager.feeders)
@@ -96,7 +96,7 @@ class Forage(Leaf):
 
     def _choice(self, searching: bool) -> Feeder | None:
         try:
-            return self._forager.choose(self.context.pose(), self._energy, self.now, searching)
+            return self._forager.choose(self.context.pose(), self._energy, self.steady, searching)
         except NoTransform:
             return None
 
@@ -116,16 +116,18 @@ class Forage(Leaf):
         return False
 
     def _visit(self, feeder: Feeder) -> Run:
-        began = self.now
-        self.board[_CHOSEN] = convert.stamped(feeder.pose, began)
+        began = self.steady
+        self.board[_CHOSEN] = convert.stamped(feeder.pose, self.now)
         docked = yield from self.do(self._dock)
-        give_up_at = max(self.now, feeder.lit_at) + FEED_PATIENCE
-        while docked and feeder.fed_at < began and self.now < give_up_at:
+        give_up_at = max(self.steady, feeder.lit_at) + FEED_PATIENCE
+        while docked and feeder.fed_at < began and self.steady < give_up_at:
             yield
         while is_charging(self._battery.message, self.now) and self._energy < self.capacity:
             yield
         if feeder.fed_at < began:
-            (self._forager.found_dark if docked else self._forager.disappointed)(feeder, self.now)
+            (self._forager.found_dark if docked else self._forager.disappointed)(
+                feeder, self.steady
+            )
         return feeder.fed_at >= began
 
 

@@ -52,14 +52,14 @@ class Traffic:
         node.subscribe(String, TOPIC, qos.SENSOR, self._hear)
 
     def others(self) -> dict[str, Notice]:
-        now = self._context.now
+        now = self._context.steady
         self._heard = {n: h for n, h in self._heard.items() if abs(now - h[0]) < FORGOTTEN_AFTER}
         return {name: notice for name, (_, notice) in self._heard.items()}
 
     def tell_if_due(self) -> None:
-        if abs(self._context.now - self._told_at) < PERIOD - 1e-6:
+        if abs(self._context.steady - self._told_at) < PERIOD - 1e-6:
             return
-        self._told_at = self._context.now
+        self._told_at = self._context.steady
         with suppress(NoTransform):
             x, y, _ = self._context.pose()
             notice = Notice(
@@ -79,7 +79,7 @@ class Traffic:
                 "not a robot's notice; is the topic in use for something else?"
             ) from None
         if notice.name != self.name:
-            self._heard[notice.name] = self._context.now, notice
+            self._heard[notice.name] = self._context.steady, notice
 
 
 class GiveWay(Leaf):
@@ -167,11 +167,11 @@ class GiveWay(Leaf):
 
     def _watch(self, first: Notice) -> Iterator[Notice | None]:
         """Its newest notice, again and again, until it has stood still for too long."""
-        place, moved_at = first.place, self.now
-        while abs(self.now - moved_at) < PATIENCE:
+        place, moved_at = first.place, self.steady
+        while abs(self.steady - moved_at) < PATIENCE:
             rival = self._traffic.others().get(first.name)
             if rival and math.dist(rival.place, place) > MOVED:
-                place, moved_at = rival.place, self.now
+                place, moved_at = rival.place, self.steady
             yield rival
 
     def _find_lay_by(

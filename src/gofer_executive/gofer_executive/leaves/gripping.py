@@ -16,7 +16,7 @@ from gofer_executive.load import Load
 from gofer_executive.tree import Input, Output, Run, TreeNode
 from gofer_executive.tree.nodes import finish, reset
 from gofer_msgs import action
-from gofer_ros import frames, spatial
+from gofer_ros import arm_topics, frames, spatial
 
 DROPPED = action.Look.Result.DROPPED
 FINAL = {  # trying again would not help, or would not be safe
@@ -40,7 +40,7 @@ SLACK = 0.014  # metres by which the jaws open to let go
 class ChooseGrasp(ActionLeaf, Handler):
     """For what was `seen`. The tool is to `hover`, see it at `aim`, and make its `descent`."""
 
-    action_type, server = action.FindGrasps, "arm/find_grasps"
+    action_type, server = action.FindGrasps, arm_topics.FIND_GRASPS
     seen = Input(Seen)
     hover = Output(PoseStamped)
     aim = Output(Point)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from gofer_core.arm import STOWED as STOWED
 from gofer_core.arm import Arm, Gripper, Jaws
 from gofer_core.errors import BadInput
 from gofer_core.models.fitted import frame_of
@@ -16,8 +17,6 @@ from gofer_core.sight import Appearance
 from gofer_executive.leaves.base import Leaf
 from gofer_msgs.msg import Thing
 from gofer_ros import frames, spatial
-
-STOWED = "stowed"  # the posture
 
 
 def parse_appearance(text: str) -> Appearance:

@@ -60,7 +60,7 @@ class Helm:
         return self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base, obstacles
 
     def send(self, velocity: Velocity) -> None:
-        now = self._node.now
+        now = self._node.steady
         if abs(now - self._rival_at) < HUSH:
             self._hushed_since = now if math.isnan(self._hushed_since) else self._hushed_since
             return
@@ -73,11 +73,11 @@ class Helm:
         self._hushed_since = math.nan
 
     def is_overruled(self, after: float = OVERRULED) -> bool:
-        return abs(self._node.now - self._hushed_since) > after
+        return abs(self._node.steady - self._hushed_since) > after
 
     def _hear(self, time: float, velocity: Velocity) -> None:
         if velocity != STILL and velocity not in self._sent:
-            self._rival_at = time
+            self._rival_at = self._node.steady - (self._node.now - time)
 
 
 class Steering(Leaf):
@@ -87,7 +87,7 @@ class Steering(Leaf):
         self._helm = self.context.helm = self.context.helm or Helm(self.context)
 
     def follow(self, pilot: Pilot, frame: str = frames.ODOM) -> Run:
-        self._sighted_at = self._moved_at = self.now
+        self._sighted_at = self._moved_at = self.steady
         self._moved_from: Pose | None = None
         try:
             while (velocity := self._step(pilot, frame)) is not None:
@@ -109,10 +109,10 @@ class Steering(Leaf):
         try:
             pose, obstacles = self._helm.situation(frame)
         except BadInput as error:
-            if abs(self.now - self._sighted_at) > PATIENCE:
+            if abs(self.steady - self._sighted_at) > PATIENCE:
                 raise GaveUp(str(error)) from None
             return STILL
-        self._sighted_at = self.now
+        self._sighted_at = self.steady
         self._check_motion(pose)
         if (wanted := pilot.step(pose, obstacles)) is None:
             return None
@@ -122,7 +122,7 @@ class Steering(Leaf):
 
     def _check_motion(self, pose: Pose) -> None:
         if self._moved_from is None or pose.distance_to(self._moved_from) > STUCK[0]:
-            self._moved_from, self._moved_at = pose, self.now
+            self._moved_from, self._moved_at = pose, self.steady
         turning = math.tau / self.context.node.robot.limits.turn_rate
-        if abs(self.now - self._moved_at) > STUCK[1] + turning:
+        if abs(self.steady - self._moved_at) > STUCK[1] + turning:
             raise GaveUp("the robot is making no progress")

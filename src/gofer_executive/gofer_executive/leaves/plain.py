@@ -64,11 +64,11 @@ class Leaf(Behaviour):
         self._began = 0.0
 
     def initialise(self) -> None:
-        self._began = self.peers.node.now
+        self._began = self.peers.node.steady
 
     @property
     def elapsed(self) -> float:
-        return abs(self.peers.node.now - self._began)
+        return abs(self.peers.node.steady - self._began)
 
 
 class ActionLeaf(Leaf):

@@ -18,7 +18,7 @@ from gofer_ros.action_server import Goal
 def navigation_tree(peers: Peers, errand: Errand) -> Recovery:
     """Plan each second and follow the plan. When stuck, try the gentlest remedies first."""
     compute = Recovery("Plan", 1, plain.ComputePath(peers, errand), plain.ClearCostmap(peers))
-    replan = Every("Replan", 1.0, lambda: peers.node.now, compute)
+    replan = Every("Replan", 1.0, lambda: peers.node.steady, compute)
     drive = Pipeline("Drive", [replan, plain.FollowPath(peers, errand)])
     remedies = RoundRobin(
         "Remedies",

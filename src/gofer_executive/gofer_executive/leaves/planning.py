@@ -97,15 +97,15 @@ class IsPathValid(Leaf):
         self._service = self.context.service(srv.IsPathValid, "is_path_valid")
         self._question: Run | None = None
         self._verdict: bool | None = None
-        self._ticked_at = self.now
+        self._ticked_at = self.steady
 
     def run(self) -> Run:
         if not (self.path and self.path.poses):
             return False
-        if abs(self.now - self._ticked_at) >= VERDICT_LASTS:
+        if abs(self.steady - self._ticked_at) >= VERDICT_LASTS:
             self._question = self._verdict = None
         while True:
-            self._ticked_at = self.now
+            self._ticked_at = self.steady
             self._question = self._question or self._ask()
             if next(self._question, "answered"):
                 self._question = None

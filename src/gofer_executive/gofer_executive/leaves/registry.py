@@ -3,17 +3,17 @@
 import importlib
 import os
 from functools import cache
-from importlib.metadata import entry_points
 from pathlib import Path
 
 from ament_index_python import get_package_share_directory
 
+from gofer_core import plugins
 from gofer_core.errors import BadInput
 from gofer_core.names import nearest_of
 from gofer_executive.tree import TreeNode
 from gofer_executive.tree.loader import BUILT_IN, Blueprint, Registry, read_tree
 
-GROUP = "gofer.leaves"  # of entry points, each the name of a node and its class
+GROUP = plugins.LEAVES  # of entry points, each the name of a node and its class
 
 # The modules of this package that list their nodes in NODES.
 MODULES: tuple[str, ...] = (
@@ -44,14 +44,7 @@ def known_nodes() -> Registry:
     for module in MODULES:
         kinds = importlib.import_module(f"{__package__}.{module}").NODES
         nodes |= {kind.__name__: kind for kind in kinds}
-    for entry in entry_points(group=GROUP):
-        try:
-            kind = entry.load()
-        except Exception as error:  # noqa: BLE001 - importing runs a user's code
-            kind = error
-        is_node = isinstance(kind, type) and issubclass(kind, TreeNode)
-        nodes[entry.name] = kind if is_node else _broken(entry.value, kind)
-    return nodes
+    return nodes | {name: _installed(name) for name in plugins.installed(GROUP)}
 
 
 def load_tree(name: str, folder: Path | None = None) -> Blueprint:
@@ -66,11 +59,17 @@ def load_tree(name: str, folder: Path | None = None) -> Blueprint:
     return read_tree(path, known_nodes())
 
 
-def _broken(source: str, found: object) -> type[TreeNode]:
+def _installed(name: str) -> type[TreeNode]:
     """A package that cannot be imported troubles only the trees that use it."""
-    cause = f"raised {found!r}" if isinstance(found, Exception) else "is not a subclass of TreeNode"
+    try:
+        kind = plugins.load_plugin(GROUP, name)
+        if isinstance(kind, type) and issubclass(kind, TreeNode):
+            return kind
+        trouble = f"its entry point, {kind!r}, is not a subclass of TreeNode"
+    except BadInput as error:
+        trouble = str(error)
 
     def check(*_: object) -> None:
-        raise BadInput(f"its entry point, {source}, {cause}")
+        raise BadInput(trouble)
 
     return type("Broken", (TreeNode,), {"check": staticmethod(check)})

@@ -67,7 +67,7 @@ class Action:
         server had begun on a goal that is not `repeatable`.
         """
         call: Call | None = None
-        alive_at = self._node.now
+        alive_at = self._node.steady
         try:
             while True:
                 while not self.is_ready() and self._has_patience(alive_at):
@@ -75,16 +75,16 @@ class Action:
                 if not self._has_patience(alive_at):
                     why = f"nothing serves `{self.name}`; is its node running?"
                     return Outcome(False, why=why)
-                servers, deadline = self._servers(), self._node.now + time_limit
+                servers, deadline = self._servers(), self._node.steady + time_limit
                 self._call = call = Call(self._node, self._client, goal(), on_feedback)
                 lost = yield from self._watch(call, servers, deadline, is_outdated)
                 if call.done:
                     return Outcome(call.succeeded, call.result, call.reason)
-                if not lost and self._node.now > deadline:
+                if not lost and self._node.steady > deadline:
                     result = self._kind.Result(error_code=self._kind.Result.TIMEOUT)
                     return Outcome(False, result, f"`{self.name}` took over {time_limit:g} s")
                 if call.accepted:
-                    alive_at = self._node.now
+                    alive_at = self._node.steady
                 if lost:
                     call.abandon()
                     if call.accepted and not repeatable:
@@ -100,10 +100,10 @@ class Action:
 
         A killed server stays in DDS's graph for many seconds, but its successor shows at once.
         """
-        sent_at = looked_at = self._node.now
+        sent_at = looked_at = self._node.steady
         while True:
             yield
-            now = self._node.now
+            now = self._node.steady
             if call.done or now > deadline or (call.accepted and is_outdated()):
                 return False
             if not call.accepted and abs(now - sent_at) > SERVER_PATIENCE:
@@ -120,7 +120,7 @@ class Action:
 
     def _has_patience(self, since: float) -> bool:
         patience = RESTART_PATIENCE if self._was_served else SERVER_PATIENCE
-        return abs(self._node.now - since) <= patience
+        return abs(self._node.steady - since) <= patience
 
 
 class Service:
@@ -139,15 +139,17 @@ class Service:
 
         A request that has gone unanswered for `patience` seconds is sent again.
         """
-        began = self._node.now
+        began = self._node.steady
         answers: list[Any] = []
-        while abs(self._node.now - began) <= (RESTART_PATIENCE if self._was_served else patience):
+        while abs(self._node.steady - began) <= (
+            RESTART_PATIENCE if self._was_served else patience
+        ):
             if not self.is_ready():
                 yield
                 continue
-            sent_at, future = self._node.now, self._client.call_async(request)
+            sent_at, future = self._node.steady, self._client.call_async(request)
             self._node.when_answered(future, answers.append)
-            while not answers and abs(self._node.now - sent_at) <= patience:
+            while not answers and abs(self._node.steady - sent_at) <= patience:
                 yield
             if answers:
                 return answers[0]

@@ -44,7 +44,7 @@ class SpeedController(GoalUpdatedController, Leaf):
     _marked: tuple[float, Pose] | None = None
 
     def mark(self) -> None:
-        now, pose, rate = self.now, self.context.pose(frames.ODOM), self.max_rate
+        now, pose, rate = self.steady, self.context.pose(frames.ODOM), self.max_rate
         if self._marked and now > self._marked[0]:
             speed = pose.distance_to(self._marked[1]) / (now - self._marked[0])
             rate = float(np.interp(speed, (self.min_speed, self.max_speed), (self.min_rate, rate)))
@@ -53,7 +53,7 @@ class SpeedController(GoalUpdatedController, Leaf):
     def is_due(self) -> bool:
         if self.goal_has_changed():
             self._marked = None
-        return self._marked is None or abs(self.now - self._marked[0]) >= self._period
+        return self._marked is None or abs(self.steady - self._marked[0]) >= self._period
 
 
 class PathLongerOnApproach(Decorator):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point, PointStamped, Vector3
 
+from gofer_core.arm import LOOKING as LOOKING
 from gofer_core.pose import Array
 from gofer_core.rigid import apply, from_rotation_vector, from_rpy, inverse, rigid
 from gofer_core.sight import Appearance
@@ -16,13 +17,12 @@ from gofer_executive.leaves.handling import STOWED, Handler, Seen, parse_appeara
 from gofer_executive.tree import Input, Output, Run
 from gofer_executive.tree.decorators import Timeout
 from gofer_msgs import action
-from gofer_ros import convert, frames, pictures, spatial
+from gofer_ros import arm_topics, convert, frames, pictures, spatial
 
 NOT_FOUND = action.Look.Result.NOT_FOUND
 OUT_OF_REACH = action.MoveArm.Result.OUT_OF_REACH
 STOPPED = action.MoveArm.Result.STOPPED
 
-LOOKING = "look"  # begins the names of the postures that are searched from
 LOWEST_TABLE = 0.05  # metres; a surface below this is the floor
 STAND_OFF = 0.18  # metres from the tool to a thing, for a close look
 CLEAR_RAY = np.array([0, -math.sin(0.2), math.cos(0.2)])  # up in the picture, above the fingers
@@ -40,7 +40,7 @@ def in_odom(point: Array) -> PointStamped:
 class Look(ActionLeaf, Handler):
     """For the nearest thing that is as `wanted`; without that, for the nearest table."""
 
-    action_type, server = action.Look, "look"
+    action_type, server = action.Look, arm_topics.LOOK
     wanted = Input(Appearance, None, parse=parse_appearance)
     near = Input(PointStamped, None)
     afresh = Input(bool, False)
@@ -84,7 +84,7 @@ class Search(Handler):
     seen = Output(Seen)
 
     def run(self) -> Run:
-        postures = [name for name in self.arm.postures if name.startswith(LOOKING)]
+        postures = self.arm.looking_postures
         why, code = "", 0
         for posture in postures or [""]:
             look = Look(self.board, wanted=self.wanted)
@@ -153,7 +153,7 @@ class ComeWithinReach(Viewer):
         return True
 
     def _drive(self, pose: Any) -> Run:
-        board, finder = self.board, self.context.action(action.FindStance, "arm/find_stance")
+        board, finder = self.board, self.context.action(action.FindStance, arm_topics.FIND_STANCE)
         outcome = yield from finder.perform(lambda: action.FindStance.Goal(pose=pose, match="axis"))
         if not outcome and outcome.code != OUT_OF_REACH:
             return self.fail(outcome.why, outcome.code)
@@ -201,7 +201,7 @@ class Servo(ActionLeaf, Handler):
     It stands aside if the camera is not on the arm.
     """
 
-    action_type, server = action.Servo, "servo"
+    action_type, server = action.Servo, arm_topics.SERVO
     seen = Input(Seen)
     goal = Input(Point, parse=_parse_point)
     tolerance = Input(float, 0.0005, least=0)

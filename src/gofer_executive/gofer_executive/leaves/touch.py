@@ -12,7 +12,7 @@ from gofer_executive.leaves.handling import Handler, Seen
 from gofer_executive.load import Load
 from gofer_executive.tree import Input, Output, Run
 from gofer_msgs import action
-from gofer_ros import convert, frames, spatial
+from gofer_ros import arm_topics, convert, frames, spatial
 
 CLEAR = 0.04  # metres above a thing, at which the hand is clear of it
 BESIDE = 0.15  # metres around a thing, in which the hand has to rise
@@ -31,7 +31,7 @@ def _parse_shift(text: str) -> Vector3Stamped:
 class GuardedMove(ActionLeaf):
     """Shifts the tool `by` so much, or to a touch. `expect` is `touch`, `free` or nothing."""
 
-    action_type, server = action.GuardedMove, "arm/guarded_move"
+    action_type, server = action.GuardedMove, arm_topics.GUARDED_MOVE
     repeatable = False
     by = Input(Vector3Stamped, parse=_parse_shift)
     speed = Input(float, 0.04, least=0)
@@ -82,7 +82,7 @@ class Rise(Handler):
 class InsertPeg(ActionLeaf):
     """Feels the `load` into a hole that is `gap` below it, and up to `doubt` aside."""
 
-    action_type, server = action.InsertPeg, "arm/insert"
+    action_type, server = action.InsertPeg, arm_topics.INSERT
     repeatable = False
     load = Input(Load)
     gap = Input(float, least=0)

@@ -82,22 +82,22 @@ class Trip(Leaf):
 
     def run(self) -> Run:
         tree, searching = self.children
-        located_at = ticked_at = self.now
+        located_at = ticked_at = self.steady
         searched = 0.0
         while True:
             self.pose = None
             try:
-                pose, located_at = self.context.pose(), self.now
+                pose, located_at = self.context.pose(), self.steady
             except NoTransform as error:
                 reset(tree)
                 reset(searching)
-                if abs(self.now - located_at) > self.context.pose_patience:
+                if abs(self.steady - located_at) > self.context.pose_patience:
                     return self.fail(f"the robot does not know where it is: {error}")
             else:
                 if self._doubt:
                     reset(tree)
                     searching.tick_once()
-                    if (searched := searched + abs(self.now - ticked_at)) > SEARCH_PATIENCE:
+                    if (searched := searched + abs(self.steady - ticked_at)) > SEARCH_PATIENCE:
                         mend = "check the map, or give a pose on `initialpose`"
                         return self.fail(f"{self._doubt}; {mend}")
                 else:
@@ -106,7 +106,7 @@ class Trip(Leaf):
                     tree.tick_once()
                     if tree.status is not Status.RUNNING:
                         return tree.status is Status.SUCCESS
-            ticked_at = self.now
+            ticked_at = self.steady
             yield
 
     def failure(self) -> tuple[int, str]:

@@ -80,11 +80,11 @@ class KeepCharged(MissionNode):
             dock = Dock(self.board, dock=goal_at(*mission.places[mission.charging.dock]))
             if not ((yield from self.hands.stow()) and (yield from self.do(dock))):
                 return False
-        self.entry.doing, charged_at, heard = "charge", self.now, None
+        self.entry.doing, charged_at, heard = "charge", self.steady, None
         while not (self._charge() >= mission.charging.until or self._is_full()):
             if self._is_charging() and self._battery.message is not heard:
-                charged_at, heard = self.now, self._battery.message
-            elif abs(self.now - charged_at) > CHARGER_PATIENCE:
+                charged_at, heard = self.steady, self._battery.message
+            elif abs(self.steady - charged_at) > CHARGER_PATIENCE:
                 return self.fail("`battery_state` shows no charging; is the dock plugged in?")
             yield
         progress.charging = False

@@ -45,7 +45,7 @@ class MissionsNode(Node):
         self._display = TreeDisplay(self, "mission_tree")
         self._running: tuple[Entry, TreeNode] | None = None
         self._told: list[Mission] | None = None
-        self._saved_at = 0.0
+        self._saved_at, self._is_unsaved = 0.0, False
         self._emergency = False
         self._publish = self.publisher(Missions, "missions", qos.LATCHED)
         self.subscribe(String, "stop_reason", qos.LATCHED, self._hear_stop_reason)
@@ -86,7 +86,7 @@ class MissionsNode(Node):
         return ControlMission.Response()
 
     def _tick(self) -> None:
-        if not (self._running or self._agenda.due()):
+        if not (self._running or self._agenda.due() or self._is_unsaved):
             return
         if self._emergency:
             self._agenda.pause_all("the emergency stop was pressed")
@@ -127,11 +127,12 @@ class MissionsNode(Node):
         """Save first, so that whatever a client has heard of outlasts a crash."""
         missions = [_summary(entry) for entry in self._agenda.entries]
         is_news = missions != self._told
-        if is_news or time.monotonic() - self._saved_at > SAVE_INTERVAL:
-            self._saved_at = time.monotonic()
+        if is_news or self._is_unsaved or time.monotonic() - self._saved_at > SAVE_INTERVAL:
+            self._saved_at, self._is_unsaved = time.monotonic(), False
             try:
                 self._agenda.save(self._saved_at)
             except BadInput as error:
+                self._is_unsaved = True  # as on a full disk; each tick tries again
                 self.complain("progress would not survive a restart", str(error))
         if is_news:
             self._told = missions

@@ -46,9 +46,9 @@ class TimeExpired(TreeNode):
     seconds = Input(float, 1.0, least=0)
 
     def run(self) -> bool:
-        expired = not self.is_fresh and abs(self.now - self._since) >= self.seconds - 1e-9
+        expired = not self.is_fresh and abs(self.steady - self._since) >= self.seconds - 1e-9
         if expired or self.is_fresh:
-            self._since: float = self.now
+            self._since: float = self.steady
         return expired
 
 

@@ -236,7 +236,7 @@ class RecoveryNode(Control):
         task, remedy = self.children
         retries = 0
         while True:
-            began = self.now
+            began = self.steady
             if (yield from finish(task)):
                 return True
             if retries >= self.number_of_retries:
@@ -245,7 +245,7 @@ class RecoveryNode(Control):
             if not (yield from finish(remedy)) or skipped(remedy):
                 return False
             retries += 1
-            if retries > 1 and self.now == began:
+            if retries > 1 and self.steady == began:
                 yield  # or two children that take no time would hold up the tick
             reset(task)
 

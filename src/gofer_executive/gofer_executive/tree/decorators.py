@@ -38,12 +38,12 @@ class Loop(Decorator):
         done = 0
         while done != times:
             reset(self.child)
-            began = self.now
+            began = self.steady
             succeeded = yield from self.finish_child()
             if succeeded != outcome or self.stood_aside:
                 return succeeded
             done += 1
-            if done != times and self.now == began:
+            if done != times and self.steady == began:
                 yield  # a child that takes no time runs once a tick
         return outcome
 
@@ -136,10 +136,10 @@ class RateController(Throttle):
     hz = Input(float, 10.0, least=1e-6)
 
     def mark(self) -> None:
-        self._marked = self.now
+        self._marked = self.steady
 
     def is_due(self) -> bool:
-        return abs(self.now - self._marked) >= 1 / self.hz - 1e-9
+        return abs(self.steady - self._marked) >= 1 / self.hz - 1e-9
 
 
 NODES: tuple[type[TreeNode], ...] = (

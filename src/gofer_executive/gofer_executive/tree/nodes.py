@@ -108,12 +108,18 @@ class TreeNode(Behaviour):
 
     @property
     def now(self) -> float:
+        """For stamps."""
         return self.board.context.now
 
     @property
+    def steady(self) -> float:
+        """For timing things: seconds that do not jump when the clock is set."""
+        return float(getattr(self.board.context, "steady", self.now))
+
+    @property
     def elapsed(self) -> float:
-        """Seconds since this run began. A clock that was set back does not stall a wait."""
-        return abs(self.now - self._began)
+        """Seconds since this run began. A simulator that was reset does not stall a wait."""
+        return abs(self.steady - self._began)
 
     @property
     def is_fresh(self) -> bool:
@@ -129,8 +135,8 @@ class TreeNode(Behaviour):
         return False
 
     def pause(self, seconds: float) -> Run:
-        began = self.now
-        while abs(self.now - began) < seconds - 1e-9:
+        began = self.steady
+        while abs(self.steady - began) < seconds - 1e-9:
             yield
         return True
 
@@ -148,7 +154,7 @@ class TreeNode(Behaviour):
     def update(self) -> Status:
         try:
             if self._steps is None:
-                self._began, self.stood_aside = self.now, False
+                self._began, self.stood_aside = self.steady, False
                 for child in self.children:
                     reset(child)
                 steps = self.run()

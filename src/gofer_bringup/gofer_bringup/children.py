@@ -12,14 +12,11 @@ from contextlib import ExitStack
 from gofer_bringup import progress
 from gofer_bringup.restarts import Restarts, handover_arguments
 from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
+from gofer_core.errors import ProcessDied as ProcessDied
 
 GRACE = 30.0  # seconds for a process to stop by itself; the mapper saves first
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl
-
-
-class ProcessDied(Exception):
-    """A part of the stack has ended for good. It has said why on standard error."""
 
 
 class Children(ExitStack):

@@ -8,8 +8,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from gofer_bringup.children import ProcessDied
-from gofer_core.errors import BadInput
+from gofer_core.errors import BadInput, ProcessDied
 
 COMMANDS = {
     "demo": "map a simulated building, save the map, localize on it and run errands",

@@ -1,19 +1,16 @@
 """A picture of a map's rooms, doors and routes."""
 
-import io
 import math
 from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps, patheffects
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.transforms import Affine2D
 
+from gofer_bringup.drawing import HEADING, save_figure, show_cells, write_heading
 from gofer_bringup.picture import ALERT, DPI, FAINT, FLOOR, INK, MARGIN, MAX_PIXELS, PAPER
-from gofer_core.files import write_whole
 from gofer_core.pose import Array
 from gofer_planning.topology.floor import NOBODY
 from gofer_planning.topology.rooms import FloorPlan
@@ -21,7 +18,7 @@ from gofer_planning.topology.route_graph import RouteGraph
 
 ROUTE = "#1f77e0"
 INCHES = 11.0  # along the longer side
-HEADING, TICKS = 0.8, 0.45  # inches
+TICKS = 0.45  # inches
 MOST_DOOR_NAMES = 25  # more would hide the map
 
 
@@ -33,9 +30,7 @@ def save_floor_plan(path: Path, plan: FloorPlan, graph: RouteGraph, title: str, 
     figure = Figure((width, height + HEADING), DPI, facecolor=PAPER)
     left, bottom, top = TICKS / width, TICKS / (height + HEADING), 1 / (height + HEADING)
     axes = figure.add_axes((left, bottom, 0.98 - left, 1 - bottom - HEADING * top))
-    placing = Affine2D().rotate(grid.origin.yaw).translate(grid.origin.x, grid.origin.y)
-    size = (0, grid.width * grid.resolution, 0, grid.height * grid.resolution)
-    axes.imshow(_colours(plan), origin="lower", extent=size, transform=placing + axes.transData)
+    show_cells(axes, grid, _colours(plan))
     axes.add_collection(LineCollection(graph.lines, colors=ROUTE, linewidths=0.8))
     axes.add_collection(LineCollection([d.jambs for d in plan.doors], colors=ALERT, linewidths=2.5))
     few = len(plan.doors) <= MOST_DOOR_NAMES
@@ -48,11 +43,8 @@ def save_floor_plan(path: Path, plan: FloorPlan, graph: RouteGraph, title: str, 
         label.set(color=colour, size=points, path_effects=halo, parse_math=False)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", frame_on=False)
     axes.tick_params(colors=FAINT, labelsize=8)  # in metres, to read off the places of names
-    figure.text(0.03, 1 - 0.4 * top, title, size=15, color=INK, weight="bold", parse_math=False)
-    figure.text(0.03, 1 - 0.68 * top, note, size=10.5, color=FAINT)
-    stream = io.BytesIO()
-    FigureCanvasAgg(figure).print_png(stream)  # type: ignore[no-untyped-call]
-    write_whole(path, stream.getvalue())
+    write_heading(figure, 0.03, title, note)
+    save_figure(path, figure)
 
 
 def _colours(plan: FloorPlan) -> Array:

@@ -12,11 +12,11 @@ from typing import Any
 
 from nav2_msgs.srv import SaveMap
 
-from gofer_bringup.children import Children, ProcessDied
+from gofer_bringup.children import Children
 from gofer_bringup.in_lockstep import InLockstep
 from gofer_bringup.operator_node import OperatorNode
 from gofer_bringup.stack import NodeSpec, ros_arguments
-from gofer_core.errors import BadInput
+from gofer_core.errors import BadInput, ProcessDied
 from gofer_core.pose import Pose, wrap
 from gofer_executive.missions.client import submission
 from gofer_msgs.srv import SubmitMission

@@ -56,10 +56,13 @@ class Pose:
 
     def apply(self, points: ArrayLike) -> Array:
         """Carry points of shape (..., 2) from the source frame into the target frame."""
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
-        rotated: Array = np.asarray(points, float) @ np.array([[cos, sin], [-sin, cos]])
-        rotated += (self.x, self.y)
-        return rotated
+        pairs = np.ascontiguousarray(points, float)
+        if pairs.shape[-1] != 2:
+            raise ValueError(f"points have the shape (..., 2), not {pairs.shape}")
+        # As complex numbers, since NumPy is slow along an axis of two.
+        moved = pairs.view(complex) * complex(math.cos(self.yaw), math.sin(self.yaw))
+        moved += complex(self.x, self.y)
+        return moved.view(float)
 
     def towards(self, other: Pose, share: float) -> Pose:
         """The pose `share` of the way to `other`, turning the short way round."""

@@ -1,10 +1,12 @@
-"""Rigid transforms in space, as 4 x 4 matrices. `a_from_b @ b_from_c` is `a_from_c`."""
+"""Rigid transforms in space, as 4 x 4 matrices. `a_from_b @ b_from_c` is `a_from_c`.
+
+Rotations are written out: SciPy's are slow for one at a time, and slow to import in every process.
+"""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.transform import Rotation
 
 from gofer_core.errors import BadInput
 from gofer_core.pose import Array, Pose
@@ -23,27 +25,38 @@ def rigid(position: ArrayLike = (0, 0, 0), rotation: ArrayLike | None = None) ->
 
 def from_rpy(position: ArrayLike, rpy: ArrayLike) -> Array:
     """Roll, pitch and yaw are about the fixed x, y and z, as in a URDF."""
-    return rigid(position, Rotation.from_euler("xyz", rpy).as_matrix())
+    (cr, cp, cy), (sr, sp, sy) = np.cos(rpy).tolist(), np.sin(rpy).tolist()
+    rotation = [
+        [cy * cp, cy * sp * sr - sy * cr, cy * sp * cr + sy * sr],
+        [sy * cp, sy * sp * sr + cy * cr, sy * sp * cr - cy * sr],
+        [-sp, cp * sr, cp * cr],
+    ]
+    return rigid(position, rotation)
 
 
 def from_rotation_vector(vector: ArrayLike, position: ArrayLike = (0, 0, 0)) -> Array:
-    return rigid(position, Rotation.from_rotvec(vector).as_matrix())
+    x, y, z = np.asarray(vector, float).tolist()
+    angle = math.hypot(x, y, z)
+    share = math.sin(angle / 2) / angle if angle else 0.5
+    return rigid(position, _rotation(share * x, share * y, share * z, math.cos(angle / 2)))
 
 
 def from_quaternion(position: ArrayLike, xyzw: ArrayLike) -> Array:
-    """Written out, since SciPy is slow for one and every tf lookup needs several."""
     if not np.isfinite(position).all():
         raise BadInput("the position is not finite")
     x, y, z, w = np.asarray(xyzw, float).tolist()
     if not abs((norm := math.hypot(x, y, z, w)) - 1) <= NEARLY_UNIT:
         raise BadInput(f"the quaternion has length {norm:.3g}, not 1; no turn is 0, 0, 0, 1")
-    s = 2 / norm**2
-    rotation = [
+    return rigid(position, _rotation(x, y, z, w))
+
+
+def _rotation(x: float, y: float, z: float, w: float) -> list[list[float]]:
+    s = 2 / (x * x + y * y + z * z + w * w)
+    return [
         [1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)],
         [s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)],
         [s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)],
     ]
-    return rigid(position, rotation)
 
 
 def from_planar(pose: Pose, z: float = 0.0) -> Array:
@@ -51,8 +64,16 @@ def from_planar(pose: Pose, z: float = 0.0) -> Array:
 
 
 def quaternion_of(transform: Array) -> Array:
-    """As x, y, z, w."""
-    return np.asarray(Rotation.from_matrix(transform[:3, :3]).as_quat())
+    """As x, y, z, w. Each row below is a multiple of it; the longest is the most exact."""
+    (a, b, c), (d, e, f), (g, h, i) = transform[:3, :3].tolist()
+    rows = [
+        [1 + a - e - i, b + d, c + g, h - f],
+        [b + d, 1 - a + e - i, f + h, c - g],
+        [c + g, f + h, 1 - a - e + i, d - b],
+        [h - f, c - g, d - b, 1 + a + e + i],
+    ]
+    longest = rows[max(range(4), key=lambda row: rows[row][row])]
+    return np.divide(longest, math.hypot(*longest))
 
 
 def rpy_of(transform: Array) -> tuple[float, float, float]:
@@ -63,7 +84,10 @@ def rpy_of(transform: Array) -> tuple[float, float, float]:
 
 
 def rotation_vector_of(transform: Array) -> Array:
-    return np.asarray(Rotation.from_matrix(transform[:3, :3]).as_rotvec())
+    *axis, w = quaternion_of(transform).tolist()
+    sine = math.hypot(*axis)
+    angle = math.copysign(2 * math.atan2(sine, abs(w)), w)
+    return np.multiply(axis, angle / sine if sine else 0.0)
 
 
 def inverse(transform: Array) -> Array:

@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from gofer_core.errors import BadInput
+from gofer_core.kernels import Bools2, Floats2, Floats3, kernel
 from gofer_core.pose import Array, Pose, wrap
 from gofer_sim.world import World
 
@@ -41,30 +42,24 @@ class Crowd:
     def step(self, seconds: float, robot: Pose) -> None:
         count, everyone = len(self.places), np.arange(len(self.places))
         self._headings += _WHIM * math.sqrt(seconds) * self._rng.normal(size=count)
+        discs = np.vstack([self._discs(), [(*at, self._reach) for at in self._robots(robot)]])
         options = self._headings[:, None] + _SWERVES
         ahead = self.places[:, None, None] + _unit(options)[:, :, None] * _LOOK[:, None]
-        open_ways = np.asarray(self._is_open(ahead, robot).all(axis=2))
+        open_ways = np.asarray(self._is_open(ahead, discs).all(axis=2))
         liked = options[everyone, open_ways.argmax(axis=1)]
         liked = np.where(open_ways.any(axis=1), liked, self._headings + 1.0)
         most = _TURN_RATE * seconds
         self._headings += np.clip(wrap(liked - self._headings), -most, most)
         after = self.places + _unit(self._headings) * (self._paces * seconds)[:, None]
-        free = self._is_open(after[:, None, None], robot)[:, 0, 0]
+        free = self._is_open(after[:, None, None], discs)[:, 0, 0]
         self.places = np.where(free[:, None], after, self.places)
         self._show()
 
-    def _is_open(self, spots: Array, robot: Pose) -> Array:
+    def _is_open(self, spots: Array, discs: Array) -> Array:
         """For each person's (options, looks) spots: room there, or at least no less than here."""
-        robots = self._robots(robot)
-        others = np.vstack([self.places, self._fixed[:, :2], *robots])
-        radii = np.concatenate(
-            [np.full(len(self.places), RADIUS), self._fixed[:, 2], [self._reach] * len(robots)]
-        )
-        here = np.linalg.norm(self.places[:, None] - others, axis=-1)
-        there = np.linalg.norm(spots[..., None, :] - others, axis=-1)
-        least = np.minimum(here, radii + RADIUS + _ELBOW_ROOM)[:, None, None]
         walls = self._world.clearance(spots) > RADIUS + _ELBOW_ROOM / 2
-        return np.asarray(walls & (there >= least).all(axis=-1))
+        in_rows = spots.reshape(len(spots), math.prod(spots.shape[1:-1]), 2)
+        return np.asarray(walls & _is_clear(self.places, in_rows, discs).reshape(walls.shape))
 
     def _scatter(self, count: int, robot: Pose) -> Array:
         spots = robot.position + self._rng.uniform(-NEARBY, NEARBY, (500 * count, 2))
@@ -81,10 +76,25 @@ class Crowd:
     def _robots(self, first: Pose) -> list[Array]:
         return [first.position, *(body.world_from_base.position for body in self._world.bodies)]
 
+    def _discs(self) -> Array:
+        discs = np.full((len(self._fixed) + len(self.places), 3), RADIUS)
+        discs[: len(self._fixed)], discs[len(self._fixed) :, :2] = self._fixed, self.places
+        return discs
+
     def _show(self) -> None:
-        people = np.column_stack([self.places, np.full(len(self.places), RADIUS)])
-        self._world.discs = np.vstack([self._fixed, people])
+        self._world.discs = self._discs()
 
 
 def _unit(headings: Array) -> Array:
-    return np.stack([np.cos(headings), np.sin(headings)], axis=-1)
+    return np.exp(1j * headings)[..., None].view(float)
+
+
+@kernel
+def _is_clear(places: Floats2, spots: Floats3, discs: Floats2) -> Bools2:
+    clear = np.ones(spots.shape[:2], np.bool_)
+    for person, (here_x, here_y) in enumerate(places):
+        for x, y, radius in discs:
+            least = min(math.hypot(here_x - x, here_y - y), radius + RADIUS + _ELBOW_ROOM)
+            for spot, (there_x, there_y) in enumerate(spots[person]):
+                clear[person, spot] &= (there_x - x) ** 2 + (there_y - y) ** 2 >= least**2
+    return clear

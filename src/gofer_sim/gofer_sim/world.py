@@ -60,12 +60,12 @@ class World:
     def clearance(self, points: Array) -> Array:
         """Of (..., 2) points from all but the discs, to about a cell. None beyond the edge."""
         grid = self.grid
-        columns, rows = np.moveaxis(np.floor(grid.to_cells(points)).astype(int), -1, 0)
-        inside = (columns >= 0) & (columns < grid.width) & (rows >= 0) & (rows < grid.height)
-        cells = self._clearance[rows * inside, columns * inside]
-        walls = np.vstack([self.walls, self.glass])
-        to_walls = segments.distances(walls, points).min(axis=-1, initial=math.inf)
-        return np.where(inside, np.minimum((cells - 0.5) * grid.resolution, to_walls), 0.0)
+        cells = _look_up(self._clearance, grid.to_cells(points).reshape(-1, 2))
+        room = cells.reshape(np.shape(points)[:-1]) * grid.resolution
+        if len(self.walls) or len(self.glass):
+            walls = np.vstack([self.walls, self.glass])
+            room = np.minimum(room, segments.distances(walls, points).min(axis=-1))
+        return np.asarray(room)
 
     def floor_around(self, place: Pose) -> NDArray[np.bool_]:
         """The free cells that are joined to the one at `place`."""
@@ -122,6 +122,17 @@ def _ranges_to_discs(discs: Array, rays: Array) -> Array:
     inside = discs[:, 2] ** 2 - aside**2
     entry = along - np.sqrt(np.maximum(inside, 0))
     return np.asarray(np.where((inside > 0) & (entry > 0), entry, math.inf).min(axis=1))
+
+
+@kernel
+def _look_up(clearance: Singles2, places: Floats2) -> Floats1:
+    """In cells, and to the side of the nearest solid one."""
+    height, width = clearance.shape
+    room = np.zeros(len(places))
+    for index, (x, y) in enumerate(places):
+        if 0 <= x < width and 0 <= y < height:
+            room[index] = clearance[int(y), int(x)] - 0.5
+    return room
 
 
 @kernel

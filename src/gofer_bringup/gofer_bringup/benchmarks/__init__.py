@@ -8,6 +8,7 @@ BENCHMARKS = {
     "errands": "200 errands in the maps of real buildings, against the truth",
     "people": "100 errands among ten people, against the truth",
     "load": "CPU and memory while navigating in real time",
+    "start": "the start of each command, against a bare Python with NumPy and rclpy",
     "control": "a step of the predictive controller, against vectorised NumPy",
     "crowded": "localization among people and moved furniture, against the truth",
     "sampling": "informed RRT*, against OMPL and the exact shortest path",
@@ -23,4 +24,4 @@ BENCHMARKS = {
     "routes": "trips by learned routes, against the shortest",
     "ratslife": "how long each strategy survives in the maze, on 20 seeds",
 }
-WITHOUT_DATA = ("handling", "eye", "routes", "ratslife")
+WITHOUT_DATA = ("handling", "eye", "routes", "ratslife", "start")

@@ -1,4 +1,4 @@
-"""The lidar bridge."""
+"""The lidar bridge: starting a spinning lidar, and making scans of what it sends."""
 
 import math
 import time
@@ -7,6 +7,7 @@ from collections.abc import Callable
 from gofer_bridges import ldrobot, rplidar
 from gofer_bridges.codec import Codec
 from gofer_bridges.link import Driver, Port
+from gofer_bridges.models import plugin_for
 from gofer_bridges.turns import Beams, Turns
 from gofer_core.robot import Lidar
 from gofer_core.scan import Scan
@@ -110,4 +111,6 @@ class RplidarDriver(LidarDriver):
 
 
 def lidar_driver(lidar: Lidar, deliver: Deliver) -> Driver:
-    return (LdrobotDriver if lidar.model in ("ld06", "ld19") else RplidarDriver)(lidar, deliver)
+    ours = LdrobotDriver if lidar.model in ("ld06", "ld19") else RplidarDriver
+    driver: Driver = (plugin_for(lidar) or ours)(lidar, deliver)
+    return driver

@@ -4,11 +4,11 @@ import math
 import time
 from collections.abc import Callable
 
-from gofer_bridges.arduino import FRAME, Arduino
-from gofer_bridges.board import Board, Pair
+from gofer_bridges.arduino import FRAME
+from gofer_bridges.board import Pair
 from gofer_bridges.encoders import LONGEST_GAP, Encoders
 from gofer_bridges.link import Driver, Port
-from gofer_bridges.roboclaw import RoboClaw
+from gofer_bridges.models import board_of
 from gofer_bridges.speed_loop import RunawayWatch, SpeedLoop
 from gofer_core.errors import BadInput
 from gofer_core.robot import Robot
@@ -23,7 +23,7 @@ class MotorDriver(Driver):
     def __init__(self, robot: Robot, deliver: Callable[[float, Pair], None]) -> None:
         self._motors = motors = robot.motors
         self._deliver = deliver
-        self._board: Board = RoboClaw(motors.address) if motors.model == "roboclaw" else Arduino()
+        self._board = board_of(motors)
         self.patience, self.hint = self._board.patience, self._board.hint
         self._tick = math.tau / robot.wheels.ticks_per_turn
         self._top, full = top_wheel_speed(robot), full_wheel_speed(robot)
@@ -32,11 +32,7 @@ class MotorDriver(Driver):
         self._watches = [RunawayWatch(full, self._tick), RunawayWatch(full, self._tick)]
         # A board's loop pairs each motor with its own channel's encoder, and no sign that the
         # host gives it can mend a pair that disagrees. Then the loop is closed here.
-        self._board_has_loop = (
-            motors.model != "arduino_pwm"
-            and motors.encoders
-            and motors.wiring == motors.encoder_wiring
-        )
+        self._board_has_loop = motors.has_speed_loop and motors.wiring == motors.encoder_wiring
         self._command = (-math.inf, REST)  # One value, so that no thread sees half of it.
         self._answered = self._next_frame = self._ready = -math.inf
 

@@ -15,6 +15,11 @@ class BridgeNode(Node):
 
     _link: Link
 
+    @property
+    def _section(self) -> str:
+        """Of the robot file, which messages send a person to."""
+        return self.role
+
     def start(self) -> None:
         self._link.open()
 
@@ -23,11 +28,11 @@ class BridgeNode(Node):
 
     def _require(self, device: Device | None) -> None:
         if not (device and device.model):
-            name = self.get_name()
+            name = self._section
             raise BadInput(f"{name}: the robot file has no {name}.model; add it, and {name}.port")
 
     def _connect(self, device: Device, driver: Driver) -> None:
-        self._link = Link(self.get_name(), device, driver, self._tell)
+        self._link = Link(self._section, device, driver, self._tell)
 
     def _age(self, command: Any, most: float) -> float:
         """In seconds. One with no stamp is new."""

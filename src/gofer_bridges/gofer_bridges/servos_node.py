@@ -22,6 +22,10 @@ class ServosNode(BridgeNode):
         self._publish = self.publisher(JointState, arm_topics.STATES)
         self.subscribe(JointState, arm_topics.COMMANDS, qos.SENSOR, self._hear_command)
 
+    @property
+    def _section(self) -> str:
+        return "arm.servos"
+
     def _hear_command(self, message: JointState) -> None:
         age = self._age(message, COMMAND_LIFE)
         positions = arm_topics.positions_of(message, self._arm.names)

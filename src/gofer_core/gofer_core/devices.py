@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, ClassVar
 
 from pydantic import Field, field_validator, model_validator
 
+from gofer_core import plugins
+from gofer_core.names import check_name
 from gofer_core.settings import Settings
 
 USUAL_BAUD = {
@@ -21,6 +23,7 @@ USUAL_BAUD = {
     "bno055": 115200,
     "sts3215": 1_000_000,
 }
+OWN_SPEED_LOOP = ("arduino", "roboclaw")  # boards that pair each motor with an encoder themselves
 USUAL_LIDAR = {
     "rplidar_a1": {"beams": 570, "rate": 7.0, "range_min": 0.15},
     "rplidar_a2": {"beams": 400, "range_min": 0.2},
@@ -33,7 +36,10 @@ USUAL_LIDAR = {
 class Device(Settings):
     """With a model and a port Gofer drives it. With neither, a driver of the robot's own does."""
 
-    model: str | None = None
+    built_in: ClassVar[tuple[str, ...]] = ()  # the models that Gofer has drivers for
+    group: ClassVar[str] = ""  # of the entry points that add more
+
+    model: str | None = Field(None, description="none if a driver of the robot's own runs it")
     port: str | None = Field(None, min_length=1, description="best a path in /dev/serial/by-id")
     baud: int | None = Field(
         None, ge=1200, le=4_000_000, description="if not the model's usual rate"
@@ -41,14 +47,25 @@ class Device(Settings):
 
     @field_validator("model", mode="before")
     @classmethod
-    def _in_any_case(cls, model: object) -> object:
-        return model.lower() if isinstance(model, str) else model
+    def _is_known_in_any_case(cls, model: Any) -> Any:
+        if not isinstance(model, str):
+            return model
+        if cls.group and model.lower() not in cls.built_in:
+            check_name("the model", model.lower(), [*cls.built_in, *plugins.installed(cls.group)])
+        return model.lower()
 
     @model_validator(mode="after")
     def _has_both_or_neither(self) -> Device:
         if (self.model is None) != (self.port is None):
             raise ValueError("give both model and port, or neither if another driver runs it")
+        if self.is_plugin and not self.baud:
+            raise ValueError(f"give its baud, since Gofer knows no usual rate of {self.model}")
         return self
+
+    @property
+    def is_plugin(self) -> bool:
+        """Whether its model is one that an installed package adds."""
+        return bool(self.group and self.model and self.model not in self.built_in)
 
     @property
     def baud_rate(self) -> int:
@@ -76,7 +93,9 @@ class Wiring(Settings):
 
 
 class Motors(Device):
-    model: Literal["arduino", "arduino_pwm", "roboclaw"] | None = None
+    built_in = ("arduino", "arduino_pwm", "roboclaw")
+    group = plugins.MOTORS
+
     wiring: Wiring = Wiring()
     encoder_wiring: Wiring = Wiring()
     encoders: bool = Field(True, description="without them, odometry goes by the commands")
@@ -85,3 +104,7 @@ class Motors(Device):
     )
     address: int = Field(128, ge=128, le=135, description="of a RoboClaw")
     stamped: bool = Field(False, description="velocity commands are TwistStamped, not Twist")
+
+    @property
+    def has_speed_loop(self) -> bool:
+        return self.encoders and (self.model in OWN_SPEED_LOOP or self.is_plugin)

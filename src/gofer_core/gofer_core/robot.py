@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, model_validator
 
+from gofer_core import plugins
 from gofer_core.arm import Arm
 from gofer_core.devices import USUAL_LIDAR, Device, Motors
 from gofer_core.dock import Dock, Vee
@@ -101,7 +102,9 @@ class Placement(Settings):
 
 
 class Lidar(Device):
-    model: Literal["rplidar_a1", "rplidar_a2", "rplidar_c1", "ld06", "ld19"] | None = None
+    built_in = ("rplidar_a1", "rplidar_a2", "rplidar_c1", "ld06", "ld19")
+    group = plugins.LIDARS
+
     mount: Placement = Placement()
     field_of_view: float = Field(math.tau, gt=0, le=6.3, description="radians")
     beams: int = Field(360, ge=8, le=20_000, description="in one scan")
@@ -116,8 +119,8 @@ class Lidar(Device):
     def _start_from_the_model(cls, values: Any) -> Any:
         if values == "none":
             return {"fitted": False}
-        if isinstance(values, dict) and (usual := USUAL_LIDAR.get(str(values.get("model")))):
-            return {**usual, **values}
+        if isinstance(values, dict):
+            return USUAL_LIDAR.get(str(values.get("model")).lower(), {}) | values
         return values
 
     @model_validator(mode="after")
@@ -130,7 +133,9 @@ class Lidar(Device):
 
 
 class Imu(Device):
-    model: Literal["witmotion", "bno055"] | None = None
+    built_in = ("witmotion", "bno055")
+    group = plugins.IMUS
+
     mount: Placement = Placement()
 
 

@@ -34,6 +34,7 @@ def test_a_robot_file_reads_however_it_was_saved(tmp_path, encoding, newline):
         ("limits: ", "\tlimits: ", "spaces, not tabs"),
         ("wheels: ", "```yaml\nwheels: ", "remove the ``` lines"),
         ("limits: ", "version: 2\nlimits: ", "version: should be 1"),
+        ("limits: ", "version: 2\nwings: 2\nlimits: ", "not 2; it is for a newer Gofer"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, old, new, message):
@@ -47,6 +48,14 @@ def test_text_pasted_from_a_web_page_reads(tmp_path):
     path = tmp_path / "robot.yaml"
     path.write_text(SHORT + "lidar:\n\xa0\xa0model:\xa0LD19\n  port: /dev/ttyUSB0\n", "utf-8")
     assert load_robot(path).lidar.model == "ld19"
+
+
+@pytest.mark.parametrize("model", ["rplidar_a1", "RPLIDAR_A1"])
+def test_a_lidar_gets_its_models_figures_however_that_is_written(tmp_path, model):
+    path = tmp_path / "robot.yaml"
+    path.write_text(SHORT + f"lidar: {{model: {model}, port: /dev/ttyUSB0, beams: 300}}")
+    lidar = load_robot(path).lidar
+    assert (lidar.rate, lidar.range_min, lidar.beams) == (7.0, 0.15, 300)
 
 
 def test_an_alias_bomb_is_refused(tmp_path):

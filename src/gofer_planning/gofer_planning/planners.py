@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from gofer_core import plugins
+from gofer_core.errors import BadInput
 from gofer_core.polyline import resampled
 from gofer_core.pose import Array, Pose
 from gofer_planning.dstar import DStarLite
@@ -45,17 +47,28 @@ class Query:
         return self.way_out[-1], cell_of(self.snapshot, self.goal)
 
 
+def planner_names() -> list[str]:
+    """Ours, and then those of installed packages."""
+    return list(dict.fromkeys([*PLANNERS, *plugins.installed(plugins.PLANNERS)]))
+
+
 def planner_named(name: str) -> Callable[[Query], Array]:
-    if name not in PLANNERS:
+    if name in PLANNERS:
+        return PLANNERS[name]
+    if name not in (names := planner_names()):
         raise PlanningFailed(
             Failure.INVALID_PLANNER,
-            f"There is no planner {name!r}; choose one of {', '.join(PLANNERS)}.",
+            f"There is no planner {name!r}; choose one of {', '.join(names)}.",
         )
-    return PLANNERS[name]
+    try:
+        planner: Callable[[Query], Array] = plugins.load_plugin(plugins.PLANNERS, name)
+    except BadInput as error:
+        raise PlanningFailed(Failure.INVALID_PLANNER, f"The planner {name}: {error}.") from None
+    return planner
 
 
 def _on_grid(query: Query, guided: bool) -> Array:
-    return _through(query, cheapest_path(query.prices, *query.cells, guided))
+    return path_through(query, cheapest_path(query.prices, *query.cells, guided))
 
 
 def _along_skeleton(query: Query) -> Array:
@@ -66,11 +79,11 @@ def _along_skeleton(query: Query) -> Array:
 
 def _by_quadtree(query: Query) -> Array:
     thinnest = 2 * query.snapshot.needed / query.snapshot.grid.resolution  # once inflated
-    return _through(query, coarse_to_fine(query.prices, *query.cells, thinnest))
+    return path_through(query, coarse_to_fine(query.prices, *query.cells, thinnest))
 
 
 def _by_repair(query: Query) -> Array:
-    return _through(query, query.earlier.cheapest_path(query.prices, *query.cells))
+    return path_through(query, query.earlier.cheapest_path(query.prices, *query.cells))
 
 
 def _down_field(query: Query) -> Array:
@@ -83,7 +96,7 @@ def _down_field(query: Query) -> Array:
             f"The potential field has a local minimum at {place(stuck)}, short of the goal "
             f"{place(query.goal)}; choose a planner that searches, such as {DEFAULT}.",
         )
-    return _through(query, cells)
+    return path_through(query, cells)
 
 
 def _by_sampling(query: Query, name: str) -> Array:
@@ -108,7 +121,8 @@ def _with_heading(query: Query) -> Array:
     return smooth if fits_along(snapshot, smooth, start, _padding(snapshot)) else path
 
 
-def _through(query: Query, cells: NDArray[np.int64]) -> Array:
+def path_through(query: Query, cells: NDArray[np.int64]) -> Array:
+    """The smooth, drivable poses of a way that steps from cell to cell: rows of column and row."""
     return _drivable(query, _smooth(query, cells.astype(float) + 0.5))
 
 

@@ -43,6 +43,10 @@ class Bench:
         seed: int = 0,
         flaws: Flaws | None = None,
     ) -> None:
+        for device in (robot.motors, robot.lidar, robot.imu):
+            if device and device.is_plugin:
+                known = ", ".join(device.built_in)
+                raise BadInput(f"there is no emulator of {device.model}; there are {known}")
         flaws = flaws or Flaws()
         self.simulation = Simulation(robot, world, start, seed, flaws)
         self.robot = robot

@@ -25,7 +25,7 @@ from gofer_planning.failures import Failure, PlanningFailed
 from gofer_planning.jumps import shortest_corners
 from gofer_planning.moving_ai import load_grid, load_scenarios
 from gofer_planning.planner import PlannerSettings, plan
-from gofer_planning.planners import PLANNERS
+from gofer_planning.planners import planner_names
 from gofer_planning.search import cheapest_path
 from gofer_planning.zones import Zones
 
@@ -44,7 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     task.add_argument("--scenarios", type=Path, metavar="FILE", help="Moving AI queries")
     parser.add_argument("--polygon", help="X Y X Y X Y ...: cover only inside it", **numbers)
-    parser.add_argument("--planner", choices=PLANNERS, help="default: the robot file's")
+    parser.add_argument("--planner", choices=planner_names(), help="default: the robot file's")
     parser.add_argument("--timeout", type=arguments.positive, metavar="S", help="of the planner")
     parser.add_argument("--radius", type=arguments.number, metavar="R", help="of a round robot")
     parser.add_argument("--keep-out", type=Path, metavar="MASK", help="a map of forbidden zones")

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from gofer_bringup.workshop.findings import Finding, as_lines
+from gofer_core.devices import OWN_SPEED_LOOP as OWN_SPEED_LOOP
 from gofer_core.devices import Wiring
 from gofer_core.pose import wrap
 from gofer_core.robot import Robot
 from gofer_core.yaml_edit import Value
 from gofer_odometry.wiring import Explanation, corrected, relative
 
-OWN_SPEED_LOOP = ("arduino", "roboclaw")  # boards that pair each motor with an encoder themselves
 # In faults: how unlikely it is that gravity and the gyro disagree about which way is up.
 AGAINST_GRAVITY = {"bridge": 10.0, "other driver": 2.5}
 RIVAL = 1.0  # faults more than the simplest explanation, within which another is named too
@@ -97,7 +97,7 @@ class Verdict:
         motors = corrected(board.wiring, found.motors)
         encoders = corrected(board.encoder_wiring, found.encoders)
         texts = {"motors": _in_words(found.motors), "encoders": _in_words(found.encoders)}
-        if board.model in OWN_SPEED_LOOP and board.encoders and motors != encoders:
+        if board.has_speed_loop and motors != encoders:
             rewiring = _rewiring(relative(encoders, motors))
             text = f"the board's speed loop runs away, which no setting mends: {rewiring}"
             texts["encoders"] = f"{texts['encoders']}; {text}".removeprefix("; ")

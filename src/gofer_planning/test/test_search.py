@@ -100,8 +100,8 @@ def test_a_search_that_outgrows_its_open_set_starts_again(monkeypatch):
     assert np.array_equal(cheapest_path(prices, (0, 0), (39, 39)), roomy)
 
 
-@pytest.mark.parametrize(("alpha", "cells", "cost"), [(1, 4, 16), (3, 6, 39)])
-def test_a_heavier_clearance_cost_takes_the_longer_roomier_way(alpha, cells, cost):
+@pytest.mark.parametrize(("alpha", "cells", "cost", "other"), [(1, 4, 16, 17), (3, 6, 39, 40)])
+def test_a_heavier_clearance_cost_takes_the_longer_roomier_way(alpha, cells, cost, other):
     ring = [0, 1, 2, 3, 7, 11, 15, 14, 13, 12, 8, 4]  # the start is first, and the goal sixth
     clearances = np.array([4, 1, 0, 1, 2, 4, 2, 3, 2, 1, 2, 3])
     prices = np.full((4, 4), np.inf, np.float32)
@@ -109,6 +109,8 @@ def test_a_heavier_clearance_cost_takes_the_longer_roomier_way(alpha, cells, cos
     path = cheapest_path(prices, (0, 0), (3, 2))
     assert len(path) - 2 == cells
     assert cost_of(prices, path[:-1]) == cost
+    prices[tuple(path[1, ::-1])] = np.inf
+    assert cost_of(prices, cheapest_path(prices, (0, 0), (3, 2))[:-1]) == other
 
 
 def test_a_cell_off_the_grid_is_refused():

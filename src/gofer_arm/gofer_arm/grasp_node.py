@@ -14,7 +14,7 @@ from gofer_core.errors import BadInput
 from gofer_core.pose import Array
 from gofer_msgs import msg
 from gofer_msgs.action import FindGrasps
-from gofer_ros import spatial
+from gofer_ros import arm_topics, spatial
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import Node
 
@@ -24,7 +24,7 @@ LARGEST = 2.0  # metres across a thing
 class Grasping:
     def __init__(self, node: Node, rig: Rig, scene: LiveScene) -> None:
         self._node, self._rig, self._scene = node, rig, scene
-        Server(node, FindGrasps, "arm/find_grasps", self._begin)
+        Server(node, FindGrasps, arm_topics.FIND_GRASPS, self._begin)
 
     def _begin(self, goal: Goal) -> None:
         request, scene = goal.request, self._scene

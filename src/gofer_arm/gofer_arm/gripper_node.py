@@ -8,10 +8,11 @@ from control_msgs.action import GripperCommand
 from gofer_arm.grip import Grip
 from gofer_core.arm import Gripper
 from gofer_core.errors import BadInput
+from gofer_ros import arm_topics
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import Node
 
-ACTION = "gripper_controller/gripper_cmd"
+ACTION = arm_topics.GRIP
 
 
 class GripperServer:

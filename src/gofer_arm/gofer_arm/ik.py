@@ -186,11 +186,8 @@ class Solver:
 def damped_step(jacobian: ArrayLike, error: ArrayLike, damping: float) -> Array:
     """(JᵀJ + λ²I)⁻¹Jᵀe, for a Jacobian of up to six rows."""
     jacobian, error = np.asarray(jacobian, float), np.asarray(error, float)
-    twists, padded, step = (
-        np.zeros((jacobian.shape[1], 6)),
-        np.zeros(6),
-        np.empty(jacobian.shape[1]),
-    )
+    joints = jacobian.shape[1]
+    twists, padded, step = np.zeros((joints, 6)), np.zeros(6), np.empty(joints)
     twists[:, : len(jacobian)], padded[: len(jacobian)] = jacobian.T, error
     descent.damp(twists, padded, damping**2 + descent.LEAST_DAMPING, np.empty((7, 6)), step)
     return step

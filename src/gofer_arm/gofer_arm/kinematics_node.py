@@ -18,7 +18,7 @@ from gofer_core.pose import Array
 from gofer_core.rigid import inverse
 from gofer_msgs.action import FindStance
 from gofer_msgs.srv import ForwardKinematics, InverseKinematics
-from gofer_ros import convert, frames, qos, spatial
+from gofer_ros import arm_topics, convert, frames, qos, spatial
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import Node
 
@@ -27,10 +27,10 @@ class Kinematics:
     def __init__(self, node: Node, rig: Rig, scene: LiveScene) -> None:
         self._node, self._rig, self._scene = node, rig, scene
         self._map: OccupancyGrid | None = None
-        node.serve(ForwardKinematics, "arm/forward_kinematics", self._forward)
-        node.serve(InverseKinematics, "arm/inverse_kinematics", self._inverse)
+        node.serve(ForwardKinematics, arm_topics.FORWARD_KINEMATICS, self._forward)
+        node.serve(InverseKinematics, arm_topics.INVERSE_KINEMATICS, self._inverse)
         node.subscribe(OccupancyGrid, "map", qos.LATCHED, partial(setattr, self, "_map"))
-        Server(node, FindStance, "arm/find_stance", self._find_stance)
+        Server(node, FindStance, arm_topics.FIND_STANCE, self._find_stance)
 
     def _forward(self, request: ForwardKinematics.Request) -> ForwardKinematics.Response:
         chain = self._rig.chain

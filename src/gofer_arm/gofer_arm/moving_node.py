@@ -16,11 +16,11 @@ from gofer_arm.rig import Rig
 from gofer_arm.scene_node import LiveScene
 from gofer_core.pose import Array
 from gofer_msgs.action import MoveArm
-from gofer_ros import convert
+from gofer_ros import arm_topics, convert
 from gofer_ros.action_server import REPLACED, Goal, Server
 from gofer_ros.node import Node
 
-MOVE, FOLLOW = "arm/move", "arm_controller/follow_joint_trajectory"
+MOVE, FOLLOW = arm_topics.MOVE, arm_topics.FOLLOW
 LOOK_INTERVAL = 0.1  # seconds between two looks at the way ahead, and between two feedbacks
 HORIZON = np.arange(0, 1.5, 0.03)  # seconds of it; several times what braking takes
 

@@ -35,16 +35,12 @@ class ArmNode(Node):
         self._rig = rig = Rig(self.robot)
         self._pilot = pilot = Pilot(rig.chain, rig.limits)
         self._hold, scene = arm_topics.Hold(self), LiveScene(self, rig, pilot)
-        self._moves, self._jogging = (
-            Moves(self, rig, pilot, scene),
-            Jogging(self, rig, pilot, scene),
-        )
+        self._moves = Moves(self, rig, pilot, scene)
+        self._jogging = Jogging(self, rig, pilot, scene)
         self._scene = scene
         self._kinematics = Kinematics(self, rig, scene)
-        self._grasping, self._touching = (
-            Grasping(self, rig, scene),
-            Touching(self, rig, pilot, scene),
-        )
+        self._grasping = Grasping(self, rig, scene)
+        self._touching = Touching(self, rig, pilot, scene)
         self._moves.on_goal = lambda: self._touching.end(Stopped(REPLACED))
         self._touching.on_goal = lambda: self._moves.end(Stopped(REPLACED))
         gripper = rig.settings.gripper

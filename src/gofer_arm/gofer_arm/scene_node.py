@@ -17,7 +17,7 @@ from gofer_core.errors import BadInput
 from gofer_core.pose import Array
 from gofer_core.rigid import apply, inverse
 from gofer_msgs.srv import SetBox
-from gofer_ros import convert, frames, qos, spatial
+from gofer_ros import arm_topics, convert, frames, qos, spatial
 from gofer_ros.node import Node
 from gofer_ros.tf import Transforms
 
@@ -33,8 +33,8 @@ class LiveScene:
         self._next_cloud, self._unfinished = -math.inf, 0
         self._cloud: PointCloud2 | None = None
         self.clouds_heard = self.clouds_read = 0  # those that were skipped count as read
-        node.serve(SetBox, "arm/set_box", self._set_box)
-        node.subscribe(PointCloud2, "arm/points", qos.NEWEST, self._hear_cloud)
+        node.serve(SetBox, arm_topics.SET_BOX, self._set_box)
+        node.subscribe(PointCloud2, arm_topics.POINTS, qos.NEWEST, self._hear_cloud)
 
     @property
     def is_ready(self) -> bool:
@@ -48,7 +48,7 @@ class LiveScene:
             try:
                 self._read_cloud(message)
             except BadInput as error:
-                self._node.complain("arm/points", str(error))
+                self._node.complain(arm_topics.POINTS, str(error))
                 self.clouds_read = self.clouds_heard
 
     def arm_from(self, frame: str) -> Array:
@@ -109,11 +109,8 @@ class LiveScene:
 
     def _read_cloud(self, message: PointCloud2) -> None:
         number = self.clouds_heard
-        before, joints, arm_from_cloud = (
-            self.surroundings,
-            self.joints(),
-            self.arm_from(message.header.frame_id),
-        )
+        before, joints = self.surroundings, self.joints()
+        arm_from_cloud = self.arm_from(message.header.frame_id)
         anchors = {**self.anchors(), frames.ODOM: self.arm_from(frames.ODOM)}
 
         def work() -> Callable[[], None]:
@@ -121,7 +118,7 @@ class LiveScene:
                 points = apply(arm_from_cloud, spatial.points_of(message))
                 points = before.strangers(points, joints, anchors)
             except BadInput as error:
-                return partial(self._node.complain, "arm/points", str(error))
+                return partial(self._node.complain, arm_topics.POINTS, str(error))
             after = replace(before, points=apply(inverse(anchors[frames.ODOM]), points))
             return partial(keep, after, after.checker(anchors))
 

@@ -54,7 +54,7 @@ class Touching:
         self._began, self._felt_at = 0.0, -math.inf
         self._force, self._at_rest = np.zeros(3), list[Array]()
         node.subscribe(WrenchStamped, arm_topics.WRENCH, qos.NEWEST, self._hear)
-        for kind, name in ((GuardedMove, "arm/guarded_move"), (InsertPeg, "arm/insert")):
+        for kind, name in ((GuardedMove, arm_topics.GUARDED_MOVE), (InsertPeg, arm_topics.INSERT)):
             Server(node, kind, name, self._begin, self._drop, self._make_way)
 
     def end(self, error: Exception) -> None:

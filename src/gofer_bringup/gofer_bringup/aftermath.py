@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from gofer_bringup.operator_node import OperatorNode
+from gofer_core.arm import STOWED
 from gofer_sim.physics.film import save_film
 from gofer_sim.physics.stage import Stage
 from gofer_sim.physics.verdict import HAND, whereabouts
@@ -19,8 +20,8 @@ def examine(stage: Stage, operator: OperatorNode, film: Path) -> tuple[str, dict
     facts: dict[str, Any] = {"things": places, "due": len(due), "placed": len(due) - len(astray)}
     if arm and arm.force_sensor:
         facts["most_newtons"] = round(operator.hardest, 1)
-    if arm and "stowed" in arm.postures:
-        facts["stowed"] = stage.is_in(arm.postures["stowed"])
+    if arm and STOWED in arm.postures:
+        facts["stowed"] = stage.is_in(arm.postures[STOWED])
     save_film(stage, times, states, film)
     words = [
         f"{name} is {'in the hand' if places[name] == HAND else f'not at {due[name]}'}"

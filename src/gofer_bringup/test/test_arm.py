@@ -1,6 +1,7 @@
 """The arm on the graph, with the whole stack in lockstep."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -164,6 +165,23 @@ def test_a_bad_goal_gets_its_code_and_moves_nothing(user):
         result = user.finish(user.move(**fields)).result
         assert (result.error_code, words in result.error_msg) == (code, True), result
     assert user.joints == pytest.approx(before)
+
+
+def test_goals_do_not_wait_for_a_clock_that_was_set_back(user):
+    simulator = next(each for each in user.node.executor.get_nodes() if each.role == "simulator")
+    publish = user.publisher(PointCloud2, "arm/points")
+    for ahead in (3600.0, 0.0):
+        simulator.meddle = lambda read, ahead=ahead: replace(
+            read,
+            time=read.time + ahead,
+            scans=[replace(scan, time=scan.time + ahead) for scan in read.scans],
+        )
+        user.session.wait(lambda ahead=ahead: ahead < user.node.now < ahead + 100)
+        user.wait(1)
+        publish(spatial.cloud(np.array([[0.0, 0.4, 0.6]]), user.node.now, "base_footprint"))
+        user.wait(0.2)
+    call = user.move(posture="ready")
+    assert user.session.wait(lambda: call.succeeded, 10)
 
 
 def test_boxes_are_gone_round_and_points_that_appear_stop_the_arm(user, ask):

@@ -65,6 +65,13 @@ def test_the_command_saves_rooms_routes_polygons_and_names_to_edit(gofer, world,
     assert gofer("rooms", world, "--names", "absent.yaml")[0] == 2
 
 
+def test_inspect_knows_a_file_of_names(gofer, world):
+    status, facts = gofer("inspect", names := world.with_name("flat.rooms.yaml"))
+    assert (status, facts["rooms"]["den"], facts["doors"]["north"]) == (0, [3.8, 0.8], [2.25, 2.8])
+    names.write_text("doors: {south: [1, 2, 3]}")
+    assert "doors.south: give [x, y]" in gofer("inspect", names)[1]
+
+
 def test_a_map_without_a_room_says_so(gofer, tmp_path):
     save_map(Grid(np.full((9, 9), OCCUPIED, np.int8), 0.05), tmp_path / "rock.yaml")
     status, facts = gofer("rooms", "rock.yaml")

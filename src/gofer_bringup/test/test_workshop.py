@@ -116,6 +116,18 @@ def test_doctor_finds_every_difference_from_the_file(gofer, bench):
     assert robot.commands[-1][1] == (0, 0)
 
 
+def test_doctor_names_the_setting_of_servos_that_are_not_plugged_in(gofer, bench, tmp_path):
+    servos = f"{{model: sts3215, port: {tmp_path / 'absent'}}}"
+    arm = (
+        f"arm: {{description: so101, tip: gripper_frame_link, mount: {{z: 0.3}}, servos: {servos}}}"
+    )
+    with bench("roboclaw", {}), (tmp_path / "robot.yaml").open("a", buffering=1) as file:
+        print(f"\n{arm}", file=file)
+        status, facts = gofer("doctor", "--robot", "robot.yaml")
+    assert (status, list(faults(facts))) == (1, ["servos"]), facts
+    assert "set arm.servos.port" in faults(facts)["servos"]["text"]
+
+
 def test_nothing_moves_without_consent(gofer, bench):
     with bench("roboclaw", {}) as robot:
         status, facts = gofer("doctor", "--robot", "robot.yaml")

@@ -52,6 +52,7 @@ class Repertoire:
             file
             for source in self._sources
             for file in (sorted(source.glob("*.yaml")) if source.is_dir() else [source])
-            if file.is_file() and not file.name.endswith((".places.yaml", ".rooms.yaml", ".markers.yaml"))
+            if file.is_file()
+            and not file.name.endswith((".places.yaml", ".rooms.yaml", ".markers.yaml"))
         ]
         return {file.stem.encode(errors="replace").decode(): file for file in files[:MOST_FILES]}

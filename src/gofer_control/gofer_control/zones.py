@@ -1,4 +1,7 @@
-"""Places where the robot must go slowly, or not at all."""
+"""Places where the robot must go slowly, or not at all, as speed limits and as obstacles.
+
+The planner's `Zones` lays the same masks over a map instead, and takes them in the other order.
+"""
 
 import numpy as np
 

@@ -11,6 +11,8 @@ from gofer_core.devices import Device
 from gofer_core.settings import Settings
 
 SHIPPED = Path(__file__).with_name("models")  # where the descriptions that have a name are
+STOWED = "stowed"  # the posture in which it travels, and in which a simulated one starts
+LOOKING = "look"  # begins the names of the postures from which it searches
 
 
 class Foot(Settings):
@@ -105,6 +107,10 @@ class Arm(Settings):
             return self
         path = robot_file.absolute().parent / Path(self.description).expanduser()
         return self.model_copy(update={"description": str(path)})
+
+    @property
+    def looking_postures(self) -> list[str]:
+        return [name for name in self.postures if name.startswith(LOOKING)]
 
     @property
     def file(self) -> Path:

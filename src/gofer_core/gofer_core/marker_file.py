@@ -8,11 +8,10 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from gofer_core.files import write_whole
+from gofer_core.map_id import beside
 from gofer_core.pose import Array
 from gofer_core.settings import Settings, checked
 from gofer_core.yaml_file import read_yaml
-
-ENDING = ".markers.yaml"
 
 _Number = Annotated[int, Field(ge=0, lt=2**31)]
 _Metres = Annotated[float, Field(gt=-1e7, lt=1e7)]
@@ -37,8 +36,7 @@ class _Stored(Settings):
 
 
 def markers_beside(map_path: Path) -> Path:
-    """NAME.markers.yaml, for NAME.yaml or NAME.yaml.gz."""
-    return map_path.with_name(Path(map_path.name.removesuffix(".gz")).stem + ENDING)
+    return beside(map_path, "markers")
 
 
 def load_markers(path: Path) -> dict[int, Array]:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -31,11 +31,23 @@ Model = TypeVar("Model", bound=BaseModel)
 
 def checked(model: type[Model], values: object, source: object) -> Model:
     """Make a `model` of `values`, or say what is wrong in `source` and where."""
+    _refuse_newer(model, values, source)
     try:
         return model.model_validate(values)
     except ValidationError as error:
         problems = "; ".join(_in_words(problem) for problem in error.errors()[:3])
         raise BadInput(f"{source}: {problems}") from None
+
+
+def _refuse_newer(model: type[BaseModel], values: object, source: object) -> None:
+    """Before all else, or the settings that a newer format has added would be called misspelt."""
+    field = model.model_fields.get("version")
+    given = values.get("version") if isinstance(values, Mapping) else None
+    if field and isinstance(given, int) and given > (newest := max(get_args(field.annotation))):
+        raise BadInput(
+            f"{source}: version: should be {newest}, not {given}; it is for a newer Gofer, "
+            "so upgrade this one"
+        )
 
 
 def _in_words(problem: Mapping[str, Any]) -> str:

@@ -12,12 +12,13 @@ import numpy as np
 from gofer_core.grid import Grid
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
-from gofer_localization.hypothesis import LEAST_COVARIANCE, size_of
+from gofer_localization.hypothesis import LEAST_COVARIANCE
 from gofer_localization.localizer import Estimate, InBackground, Localizer, State, check_odometry
 from gofer_localization.settings import LandmarkSettings
 from gofer_localization.wall_lines import SHORTEST, WallLines
 from gofer_matching.lines import Line, extract_lines, fit_line
 from gofer_matching.pose_filter import GATE, OWN, Evidence, PoseFilter
+from gofer_matching.steps import size_of
 
 _MOST_LINES = 12  # of a sweep, the longest
 _MOVED = 0.03  # metres or radians; until then a sweep is the same evidence over again

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from gofer_core.pose import Array, Pose, wrap
+from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_localization.cloud import Cloud
 from gofer_localization.settings import LocalizerSettings
 from gofer_localization.site import Site
+from gofer_matching.steps import size_of
 
 LEAST_COVARIANCE = np.diag([0.02, 0.02, 0.01]) ** 2  # a few particles understate the doubt
 
@@ -19,11 +20,6 @@ _STRAIN_GAIN = 0.4  # a sweep: one bad sweep is forgiven, three are not
 # Blur is how loosely the explained returns sit on their walls, from 0 to 1. The matcher's
 # covariance is honest at this much; a noisier lidar, a bent sweep or a rough map widens it.
 _USUAL_BLUR = 0.22
-
-
-def size_of(step: Pose) -> float:
-    """Metres or radians, whichever is more."""
-    return max(math.hypot(step.x, step.y), abs(wrap(step.yaw)))
 
 
 class Hypothesis:

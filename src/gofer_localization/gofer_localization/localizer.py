@@ -15,10 +15,11 @@ from gofer_core.scan import Sweep
 from gofer_localization import candidates
 from gofer_localization.candidates import MOST_CANDIDATES, Candidates
 from gofer_localization.cloud import Cloud
-from gofer_localization.hypothesis import LEAST_COVARIANCE, Hypothesis, size_of
+from gofer_localization.hypothesis import LEAST_COVARIANCE, Hypothesis
 from gofer_localization.settings import LocalizerSettings
 from gofer_localization.site import Site
 from gofer_matching.coasting import Coasting
+from gofer_matching.steps import size_of
 
 __all__ = ["Estimate", "Localizer", "LocalizerSettings", "State"]
 

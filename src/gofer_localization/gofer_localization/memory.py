@@ -9,9 +9,11 @@ from typing import Literal
 
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
-from gofer_core.grid import Grid
+from gofer_core.map_id import fingerprint
 from gofer_core.pose import Array, Pose
 from gofer_core.settings import Settings, checked
+
+__all__ = ["fingerprint", "fingerprint_of_markers", "recall", "remember"]
 
 _log = logging.getLogger(__name__)
 
@@ -19,13 +21,6 @@ _log = logging.getLogger(__name__)
 class _Stored(Settings):
     version: Literal[1]
     pose: tuple[float, float, float]
-
-
-def fingerprint(grid: Grid) -> str:
-    place = [round(value, 4) + 0.0 for value in (*grid.origin, grid.resolution)]
-    digest = hashlib.sha256(repr((grid.cells.shape, place)).encode())
-    digest.update(grid.cells.tobytes())
-    return digest.hexdigest()[:16]
 
 
 def fingerprint_of_markers(markers: Mapping[int, Array]) -> str:

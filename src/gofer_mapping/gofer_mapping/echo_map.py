@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from gofer_core.errors import BadInput
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from gofer_core.pose import Array, Pose
 from gofer_core.rangers import STEP
 from gofer_core.scan import Sweep
+from gofer_mapping.growth import SPARE, padding_for
 
 MAX_SIDE = 4000  # cells
 NEAR = 1.4  # metres; a sonar's arc beyond this is as wide as a door, and marks nothing
@@ -22,15 +22,14 @@ _VAGUE = 0.2  # what a cone with a far echo or none counts: a smooth wall at a s
 _PROOF = 2.0  # arcs that one cone outweighs
 _ENOUGH = 1.0  # cones or arcs, for a cell to be known
 _MEMORY = 40.0  # of either, so that a door that opens is believed in the end
-_GROWTH = 32  # cells
 _SECTORS = round(math.tau / (STEP / 2))
 
 
 class EchoMap:
     def __init__(self, resolution: float, centre: Array) -> None:
         self._resolution = resolution
-        self._corner = np.floor(centre / resolution).astype(int) - _GROWTH  # in cells
-        self._counts = np.zeros((2 * _GROWTH, 2 * _GROWTH, 2), np.float32)  # of cones and arcs
+        self._corner = np.floor(centre / resolution).astype(int) - SPARE  # in cells
+        self._counts = np.zeros((2 * SPARE, 2 * SPARE, 2), np.float32)  # of cones and arcs
 
     def add(self, sweep: Sweep, map_from_base: Pose) -> None:
         cell = self._resolution
@@ -56,17 +55,11 @@ class EchoMap:
         """The counts within `reach`, grown to hold them; and each cell's offset from `centre`."""
         low = np.floor((centre - reach) / self._resolution) - 1 - self._corner
         high = np.ceil((centre + reach) / self._resolution) + 1 - self._corner
-        size = np.array(self._counts.shape[1::-1])
-        before, after = (np.where(each > 0, each + _GROWTH, 0) for each in (-low, high - size))
-        if not (size + before + after <= MAX_SIDE).all():
-            raise BadInput(
-                f"the map would be more than {MAX_SIDE:,} cells across; "
-                "check the odometry for a jump, or choose a coarser resolution"
-            )
-        if before.any() or after.any():
-            padding = np.column_stack([before, after])[::-1].astype(int)
+        padding = padding_for(self._counts.shape, low, high, MAX_SIDE)
+        before = padding[::-1, 0]
+        if padding.any():
             self._counts = np.pad(self._counts, [*padding, (0, 0)])
-            self._corner -= before.astype(int)
+            self._corner -= before
         (left, bottom), (right, top) = (low + before).astype(int), (high + before).astype(int)
         x = (np.arange(left, right) + self._corner[0] + 0.5) * self._resolution - centre[0]
         y = (np.arange(bottom, top) + self._corner[1] + 0.5) * self._resolution - centre[1]

@@ -37,7 +37,9 @@ class Ranging:
 class LandmarkFilter:
     def __init__(self, start: Pose, drift: Drift, learn_ranging: bool) -> None:
         self.belief = PoseFilter(start, np.zeros((3, 3)), drift)
-        doubts = np.array([_OFFSET_DOUBT * learn_ranging, _DEPTH_DOUBT * learn_ranging, _STRETCH_DOUBT])
+        doubts = np.array(
+            [_OFFSET_DOUBT * learn_ranging, _DEPTH_DOUBT * learn_ranging, _STRETCH_DOUBT]
+        )
         self.belief.append(np.zeros(3), np.zeros((3, 3)), np.diag(doubts**2))
         self._entries: dict[int, int] = {}  # where in the state each landmark is
 

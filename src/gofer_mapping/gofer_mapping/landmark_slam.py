@@ -17,6 +17,7 @@ from gofer_mapping.landmark_filter import LandmarkFilter
 from gofer_mapping.survey import Sighting, Station, Survey
 from gofer_matching.glimpses import Glimpse, Repeats, glimpsed
 from gofer_matching.pose_filter import GATE, Drift
+from gofer_matching.steps import size_of
 
 MOST_LANDMARKS = 500  # the filter's cost grows with their square
 
@@ -185,7 +186,7 @@ class LandmarkSlam:
     def _record(self, odom_from_base: Pose, judged: list[Sighting], slip: Array | None) -> None:
         if self._stations and not judged and slip is None:
             step = self._stations[-1].odom_from_base.inverse() @ odom_from_base
-            if max(map(abs, step)) < _SPACING:
+            if size_of(step) < _SPACING:
                 return
         pose = self._filter.belief.pose
         self._stations.append(Station(odom_from_base, pose, tuple(judged), slip))

@@ -15,7 +15,7 @@ from gofer_mapping.graph import Graph, Keyframe
 from gofer_mapping.loops import Revision
 from gofer_mapping.occupancy import OccupancyMap
 from gofer_mapping.slam import Slam
-from gofer_mapping.tracker import size
+from gofer_matching.steps import size_of
 
 _ADD_AFTER_MOVING = 0.1  # metres or radians
 _ADD_AFTER_SWEEPS = 10  # so that a standing robot sees a door open
@@ -109,7 +109,7 @@ class Mapper:
         sweep = self._slam.update(sweep).sweep
         pose = self._slam.map_from_base
         self._sweeps_skipped += 1
-        moved = size(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING
+        moved = size_of(self._last_added.inverse() @ pose) >= _ADD_AFTER_MOVING
         if moved or self._sweeps_skipped >= _ADD_AFTER_SWEEPS:
             self._drawing.add(sweep, pose)
             self._last_added, self._sweeps_skipped = pose, 0

@@ -10,19 +10,18 @@ import math
 import cv2
 import numpy as np
 
-from gofer_core.errors import BadInput
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from gofer_core.kernels import Bytes2, Floats1, Floats2, Singles2, kernel
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_mapping.beams import open_beams, outline, wall_samples
+from gofer_mapping.growth import SPARE, padding_for
 from gofer_matching.surfaces import Indices2
 
 MAX_SIDE = 16_000  # cells
 
 _HIT, _PASS, _SUREST = 0.85, -0.4, 5.0  # log-odds: 70% and 40% for a sweep, 99% at most
 _OFTEN, _STRAY = 40, -1.6  # after so many beams a cell's patch starts this low: it needs two sweeps
-_GROWTH = 64  # cells that are added beyond the need, so that the grid is seldom copied
 _BORDER = 4  # cells of unknown around everything seen
 _SAME_WALL = 0.8  # cells; a return this near to a patch's line belongs to it
 _PATCH_RADIUS = 0.4  # cells
@@ -37,8 +36,8 @@ _COUNT, _NORMAL, _VIEW, _LOG_ODDS, _SWEEP = 0, 1, 3, 5, 6
 class OccupancyMap:
     def __init__(self, resolution: float, centre: Array) -> None:
         self._resolution = resolution
-        self._corner = np.floor(centre / resolution).astype(int) - _GROWTH  # in cells
-        self._seen = np.zeros((2 * _GROWTH, 2 * _GROWTH), np.uint8)  # passes, up to _OFTEN
+        self._corner = np.floor(centre / resolution).astype(int) - SPARE  # in cells
+        self._seen = np.zeros((2 * SPARE, 2 * SPARE), np.uint8)  # passes, up to _OFTEN
         self._index = np.zeros(self._seen.shape, np.int32)
         self._patches: Array = np.zeros((1, 4))
         self._evidence = np.zeros((1, _SWEEP + 1), np.float32)
@@ -97,21 +96,12 @@ class OccupancyMap:
 
     def cover(self, points: Array) -> None:
         """Grow until `points`, in the map frame, lie well inside."""
-        size = np.array(self._seen.shape[::-1])
         cells = points / self._resolution - self._corner
-        lacking = np.array([-cells.min(axis=0), cells.max(axis=0) - size]) + _BORDER
-        if (lacking <= 0).all():
-            return
-        before, after = np.where(lacking > 0, np.ceil(lacking) + _GROWTH, 0)
-        if not (size + before + after <= MAX_SIDE).all():
-            raise BadInput(
-                f"the map would be more than {MAX_SIDE:,} cells across; "
-                "check the odometry for a jump, or choose a coarser resolution"
-            )
-        padding = np.column_stack([before, after])[::-1].astype(int)
-        self._seen, self._index = np.pad(self._seen, padding), np.pad(self._index, padding)
-        self._corner -= before.astype(int)
-        self._patches[:, :2] += before * self._resolution
+        low, high = cells.min(axis=0) - _BORDER, cells.max(axis=0) + _BORDER
+        if (padding := padding_for(self._seen.shape, low, high, MAX_SIDE)).any():
+            self._seen, self._index = np.pad(self._seen, padding), np.pad(self._index, padding)
+            self._corner -= padding[::-1, 0]
+            self._patches[:, :2] += padding[::-1, 0] * self._resolution
 
     def _make_room(self, count: int) -> None:
         """Have `count` spare rows, dropping the patches that have been seen through."""

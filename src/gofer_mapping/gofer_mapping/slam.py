@@ -11,7 +11,8 @@ from gofer_core.scan import Sweep
 from gofer_mapping.graph import Graph, Keyframe
 from gofer_mapping.loops import Closure, Revision, revise
 from gofer_mapping.resuming import find_start
-from gofer_mapping.tracker import Tracker, size
+from gofer_mapping.tracker import Tracker
+from gofer_matching.steps import size_of
 from gofer_matching.walls import Walls, placed
 
 _KEYFRAME_AFTER = 0.25  # metres or radians
@@ -57,7 +58,7 @@ class Slam:
         self._unknown = self._unknown + 1 if self.tracker.score < _UNKNOWN_VIEW else 0
         if not self._trail:
             self._begin(keyframe)
-        elif size(step) >= _KEYFRAME_AFTER or self._unknown >= _UNKNOWN_SWEEPS:
+        elif size_of(step) >= _KEYFRAME_AFTER or self._unknown >= _UNKNOWN_SWEEPS:
             self._unknown = 0
             self._keep(keyframe, len(self.graph) - 1, step, self.tracker.information)
         return keyframe

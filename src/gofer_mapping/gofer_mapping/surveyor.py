@@ -8,10 +8,10 @@ from gofer_core.grid import Grid
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_core.sightings import Sightings
-from gofer_mapping.landmark_slam import LandmarkSlam, LandmarkSlamSettings
 from gofer_mapping.echo_map import EchoMap
+from gofer_mapping.landmark_slam import LandmarkSlam, LandmarkSlamSettings
 from gofer_mapping.survey import Survey
-from gofer_mapping.tracker import size
+from gofer_matching.steps import size_of
 
 _ADD_AFTER_MOVING = 0.05  # metres or radians
 
@@ -31,9 +31,7 @@ class Notes:
     def finish(self) -> tuple[dict[int, Array], EchoMap]:
         """Solve the graph, and draw every sweep where that puts it."""
         solved = self.survey.solve()
-        drawn = EchoMap(
-            self.settings.resolution, self.survey.stations[0].map_from_base.position
-        )
+        drawn = EchoMap(self.settings.resolution, self.survey.stations[0].map_from_base.position)
         for station, sweep in self.sweeps:
             drawn.add(sweep, solved.map_from_odom[station] @ sweep.odom_from_base)
         return solved.landmarks, drawn
@@ -63,7 +61,7 @@ class Surveyor:
         if not (self._map_from_odom and sweep.odom_from_base.is_finite()):
             return
         last = self._sweeps[-1][1].odom_from_base if self._sweeps else None
-        if not last or size(last.inverse() @ sweep.odom_from_base) >= _ADD_AFTER_MOVING:
+        if not last or size_of(last.inverse() @ sweep.odom_from_base) >= _ADD_AFTER_MOVING:
             self._map.add(sweep, self._map_from_odom @ sweep.odom_from_base)
             self._sweeps.append((self.slam.station, sweep))
 

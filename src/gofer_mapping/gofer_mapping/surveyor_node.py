@@ -14,8 +14,8 @@ from gofer_core.errors import BadInput
 from gofer_core.map_file import save_map
 from gofer_core.marker_file import markers_beside, save_markers
 from gofer_core.pose import Pose
-from gofer_mapping.node import MAP_INTERVAL, SAVE_INTERVAL, decline_hints
 from gofer_mapping.echo_map import EchoMap
+from gofer_mapping.node import MAP_INTERVAL, SAVE_INTERVAL, decline_hints
 from gofer_mapping.surveyor import Notes, Surveyor, SurveyorSettings
 from gofer_msgs.msg import Sightings, Sweep
 from gofer_ros import convert, lifecycle, parameters, qos, sightings

@@ -1,7 +1,5 @@
 """Following the robot from one sweep to the next, on the walls of the last few keyframes."""
 
-import math
-
 import numpy as np
 
 from gofer_core.errors import BadInput
@@ -10,6 +8,7 @@ from gofer_core.scan import Sweep
 from gofer_mapping.graph import Keyframe
 from gofer_mapping.straightening import straightened
 from gofer_matching.coasting import Coasting
+from gofer_matching.steps import size_of
 from gofer_matching.walls import Fit, Walls, facets_of
 
 _SLIP = 0.2  # odometry's error at worst, as a share of the motion
@@ -24,10 +23,7 @@ _PAYS, _LEARNING = 1.01, 0.05  # the gain in score that earns straightening, and
 _TURNS = (-0.06, 0.06, -0.14, 0.14, -0.25, 0.25)  # radians: second guesses
 _FLOOR = np.diag([0.005, 0.005, 0.002]) ** 2  # metres and radians that no match is surer than
 
-
-def size(step: Pose) -> float:
-    """Metres or radians, whichever is more."""
-    return max(math.hypot(step.x, step.y), abs(step.yaw))
+size = size_of  # its public name here
 
 
 def _inverse(matrix: Array) -> Array:
@@ -67,13 +63,14 @@ class Tracker:
         last, facets = self.keyframe_from_base, facets_of(sweep, self._reach)
         step = (self._odom_from_base or sweep.odom_from_base).inverse() @ sweep.odom_from_base
         self._odom_from_base, doubt = sweep.odom_from_base, _LEAST_DOUBT
-        if not size(step) < _LONGEST_STEP:
+        if not size_of(step) < _LONGEST_STEP:
             raise BadInput(
-                f"the odometry jumps by {size(step):,.0f} m at {sweep.time:.3f} s; check its source"
+                f"the odometry jumps by {size_of(step):,.0f} m at {sweep.time:.3f} s; "
+                "check its source"
             )
         if not self._has_odometry:
             step, doubt = self._last_step, _BLIND_DOUBT
-        belief = _inverse(self._covariance + np.eye(3) * (doubt + _SLIP * size(step)) ** 2)
+        belief = _inverse(self._covariance + np.eye(3) * (doubt + _SLIP * size_of(step)) ** 2)
         best = self._walls.fit(facets, last @ step, belief)
 
         guesses = self._coasting.guesses(sweep)

@@ -4,7 +4,6 @@ A camera sees few at a time, and misreads one now and then. So a landmark counts
 been seen in the same place again, and it is remembered for a while after it has left the picture.
 """
 
-import math
 from collections import Counter
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ import numpy as np
 from gofer_core import kalman
 from gofer_core.pose import Array, Pose
 from gofer_matching.pose_filter import GATE, rotation, widest
+from gofer_matching.steps import size_of
 
 SURE_AFTER = 3  # sightings in one place
 
@@ -69,8 +69,7 @@ class Repeats:
         self._uses: Counter[int] = Counter()
 
     def move_to(self, odom_from_base: Pose) -> None:
-        x, y, yaw = self._odom_from_place.inverse() @ odom_from_base
-        if max(math.hypot(x, y), abs(yaw)) >= _NEW_PLACE:
+        if size_of(self._odom_from_place.inverse() @ odom_from_base) >= _NEW_PLACE:
             self._odom_from_place = odom_from_base
             self.clear()
 

@@ -14,6 +14,7 @@ from gofer_core.pose import Array, Pose, Velocity, wrap
 from gofer_core.robot import Robot
 from gofer_odometry.dead_reckoning import DeadReckoning, arc_noise
 from gofer_odometry.trial import Move, Refused, Trial
+from gofer_odometry.views import LEAST_SCORE, TOO_BARE
 
 LEG = 0.5  # metres of each straight move
 ROOM = 0.65  # metres that it may take, with wrong radii and braking
@@ -23,14 +24,12 @@ SPEED, TURN_RATE = 0.3, 1.2  # m/s and rad/s
 WHEEL_VARIANCE = 4e-6  # m² of slip a metre rolled
 MATCH_SHARE = 0.1  # of the matcher's covariance, which is widened for the errors of a map
 
-LEAST_SCORE = 0.3  # of a match
 SKID = 4.5  # standard deviations beyond which a move is left out
 MOST_LEFT_OUT = 1 / 3
 LEAST_SCATTER = 0.5  # share of the expected scatter; a fit that looks better was lucky
 WORST = np.array([0.005, 0.005, 0.005, 0.01, 0.01, math.radians(0.5)])  # standard deviations
 NAMES = ("left radius", "right radius", "track", "lidar x", "lidar y", "lidar yaw")
 MIRROR = np.array([1.0, -1.0, -1.0])
-TOO_BARE = "put the robot within a few metres of walls or boxes that face several ways"
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ REACH = 12.0  # metres; returns from further off are too sparse to show a wall
 RESOLUTION = 0.05  # metres
 NO_PRIOR = np.eye(3)  # so wide that a direction which the room does not show stays unknown
 AS_GOOD = 0.9  # share of the best score at which a match is its equal
+LEAST_SCORE = 0.3  # of a match that is believed
+TOO_BARE = "put the robot within a few metres of walls or boxes that face several ways"
 
 
 @dataclass(frozen=True, eq=False)

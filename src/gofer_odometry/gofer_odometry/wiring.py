@@ -15,12 +15,12 @@ from gofer_core.devices import Wiring
 from gofer_core.pose import Array, Pose, Velocity, wrap
 from gofer_core.robot import Robot
 from gofer_odometry.trial import Move, Refused, Trial
+from gofer_odometry.views import LEAST_SCORE, TOO_BARE
 
 TRAVEL = 0.1  # metres of a straight move
 TURN = 0.4  # radians; well short of the quarter turn after which a square room looks the same
 SECONDS = 0.8  # of each move
 ROOM = 0.35  # metres, which leaves some for a runaway
-LEAST_SCORE = 0.3  # of a match
 VAGUE = 0.05  # metres or radians of standard deviation, at which a match says nothing
 MOVED = 0.25  # share of what was asked, below which the robot counts as standing
 DISTINCT = 0.25  # sine of the angle between two moves; on one wheel, all moves are alike
@@ -100,10 +100,7 @@ def _witness(move: Move) -> Array:
         guesses += [Pose(x, y, turn) for turn in (0.0, 0.15, -0.15)]
     found = move.before.locate(move.after, guesses)
     if found.score < LEAST_SCORE or np.diag(found.covariance).max() > VAGUE**2:
-        raise Refused(
-            "the lidar cannot tell here how the robot moves; "
-            "put it within a few metres of walls or boxes that face several ways"
-        )
+        raise Refused(f"the lidar cannot tell here how the robot moves; {TOO_BARE}")
     motion = found.map_from_base
     shift = Pose(yaw=-motion.yaw / 2).apply(motion.position) / np.sinc(motion.yaw / math.tau)
     return np.append(shift, motion.yaw)

@@ -21,7 +21,7 @@ from gofer_perception.looking import Sighting, View, look
 from gofer_perception.memory import Memory
 from gofer_perception.network import Labeller
 from gofer_perception.tabletop import Solid
-from gofer_ros import convert, frames, pictures, qos, spatial
+from gofer_ros import arm_topics, convert, frames, pictures, qos, spatial
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import Node
 from gofer_ros.tf import NoTransform, Transforms
@@ -46,9 +46,9 @@ class Looks:
         self._boxes = 0
         self._sweep: Sweep | None = None
         node.subscribe(Sweep, "sweep", qos.NEWEST, self._hear_sweep)
-        self._set_box = node.service_client(SetBox, "arm/set_box")
-        self._publish_points = node.publisher(PointCloud2, "arm/points")
-        Server(node, Look, "look", self._begin)
+        self._set_box = node.service_client(SetBox, arm_topics.SET_BOX)
+        self._publish_points = node.publisher(PointCloud2, arm_topics.POINTS)
+        Server(node, Look, arm_topics.LOOK, self._begin)
 
     @property
     def needs_pictures(self) -> bool:

@@ -48,7 +48,7 @@ class Servoing:
         self._task: _Task | None = None
         self._hold = arm_topics.Hold(node)
         self._publish = node.publisher(TwistStamped, arm_topics.JOG)
-        Server(node, Servo, "servo", self._begin, self.halt)
+        Server(node, Servo, arm_topics.SERVO, self._begin, self.halt)
 
     @property
     def needs_pictures(self) -> bool:

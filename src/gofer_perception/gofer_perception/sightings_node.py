@@ -18,7 +18,7 @@ PERIOD = 0.09  # seconds; more pictures of one place say little more
 GLANCE = 0.1  # seconds over which the turn rate is taken
 
 
-class Sighting:
+class MarkerWatch:
     def __init__(self, node: Node, camera: Camera, markers: WallMarkers) -> None:
         self._node, self._markers, self._time = node, markers, 0.0
         self._base_from_optical = camera.mount.carrier_from_link @ LINK_FROM_OPTICAL

@@ -57,18 +57,13 @@ def hand_correction(frame: Frame, beads: Beads, expected: Array) -> Array | None
     seen = seen[linear_sum_assignment(cdist(expected + shift, seen, "sqeuclidean"))[1]]
     shows_a_turn = len(seen) > 2 and principal_axes(expected)[0][1] > 2 * beads.radius
     found = aligning(expected, seen) if shows_a_turn else rigid(shift)
-    return (
-        found
-        if np.abs(apply(found, expected) - seen).max() < MISFIT * (1 + 2 * (not shows_a_turn))
-        else None
-    )
+    allowed = MISFIT if shows_a_turn else 3 * MISFIT
+    return found if np.abs(apply(found, expected) - seen).max() < allowed else None
 
 
 def _ball(frame: Frame, depth: Depth, blob: colours.Blob, radius: float) -> Array | None:
-    reach, (x, y) = (
-        max(1, round(0.45 * math.sqrt(blob.area / math.pi))),
-        np.rint(blob.middle).astype(int),
-    )
+    reach = max(1, round(0.45 * math.sqrt(blob.area / math.pi)))
+    x, y = np.rint(blob.middle).astype(int)
     middle = depth[max(0, y - reach) : y + reach + 1, max(0, x - reach) : x + reach + 1]
     if not middle.any():
         return None

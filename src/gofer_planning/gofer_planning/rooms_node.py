@@ -105,7 +105,7 @@ class RoomsServer:
         if not self._found:
             return
         plan, doors, whereabouts = self._found
-        doors.age(node.now)
+        doors.age(node.steady)
         if seen:
             doors.observe(*seen)
         whereabouts.move(self._driven(), doors.open)

@@ -50,7 +50,7 @@ class LearnedRoutes:
         self, search: Search, start: Pose, goals: Sequence[Pose], shut: Sequence[Door]
     ) -> Search:
         """`search` for a robot at `start`. One through several goals only avoids shut doors."""
-        now, is_held = self._node.now, self._is_held()
+        now, is_held = self._node.steady, self._is_held()
 
         def guided(snapshot: Snapshot) -> Array | None:
             with self._lock:
@@ -74,7 +74,7 @@ class LearnedRoutes:
         return self._emergency or self._node.sure_pose() is None
 
     def _mind(self) -> None:
-        now, is_held = self._node.now, self._is_held()
+        now, is_held = self._node.steady, self._is_held()
 
         def work() -> None:
             if self._guide and is_held:

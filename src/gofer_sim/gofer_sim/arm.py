@@ -4,12 +4,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from gofer_core.arm import STOWED
 from gofer_core.models.fitted import FittedArm
 from gofer_core.models.model import Joint
 
 LAG = 0.04  # seconds
 SLIDE_RESOLUTION = 1e-5  # metres
-RESTING = "stowed"  # the posture in which it is found, if the robot file has it
+RESTING = STOWED  # the posture in which it is found, if the robot file has it
 USUAL_EFFORT = 100.0  # where the description gives none
 
 

@@ -55,10 +55,8 @@ class Body:
     def holding(self, box: Box) -> Body:
         """With `box`, which is given in the tip's frame, on the last part."""
         shape = Shape("box", box.size, self.chain.tip_in_last_frame @ box.pose)
-        triangles, excess = (
-            triangles_of(shape, self.chain.model.source),
-            HELD_EXCESS * max(box.size),
-        )
+        triangles = triangles_of(shape, self.chain.model.source)
+        excess = HELD_EXCESS * max(box.size)
         *others, last = self.parts
         assert triangles is not None and last.surface is not None
         points, laden = points_on(triangles, excess / 4), copy.copy(self)

@@ -70,10 +70,8 @@ def _shrunk(chain: Chain, a: Piece, b: Piece, margin: float) -> Piece:
         return b
     touching = np.zeros(short.shape, bool)
     if len(a.surface) and len(b.surface):
-        points, near = (
-            np.random.default_rng(0).permutation(b.surface)[:WITNESSES],
-            KDTree(a.surface),
-        )
+        points = np.random.default_rng(0).permutation(b.surface)[:WITNESSES]
+        near = KDTree(a.surface)
         holds = cdist(b.spheres[:, :3], points) <= b.spheres[:, 3:]
         for posture, pose in enumerate(a_from_b):
             asked = holds[short[posture] > 0].any(axis=0)

@@ -3,7 +3,6 @@
 import importlib.metadata
 import math
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from gofer_bringup.benchmarks.contest import Table, find_data, load_peer, timed
 from gofer_bringup.benchmarks.furniture import HAND, KINDS, Errand, errand
 from gofer_bringup.benchmarks.ik import ARMS
 from gofer_bringup.benchmarks.mesh_referee import Referee
+from gofer_bringup.benchmarks.ompl_problem import OmplProblem
 from gofer_core.models.files import load_model
 from gofer_core.pose import Array
 from gofer_planning.sampling.space import Space
@@ -130,35 +130,9 @@ def _by_ompl(
     ompl: Any, space: Space, start: Array, goal: Array, proving: bool
 ) -> tuple[float, Array]:
     """The CPU seconds of its search, which are infinite if it finds nothing, and its path."""
-    count, check, world = len(start), space.is_free, space.world
-
-    def is_valid(state: Any) -> bool:
-        joints = np.array(state[:count])
-        return check(world, joints, joints)
-
-    def is_free(a: Any, b: Any) -> bool:
-        return check(world, np.array(a[:count]), np.array(b[:count]))
-
-    joints, bounds = ompl.base.RealVectorStateSpace(count), ompl.base.RealVectorBounds(count)
-    first, last = joints.allocState(), joints.allocState()
-    for axis in range(count):
-        bounds.setLow(axis, space.low[axis])
-        bounds.setHigh(axis, space.high[axis])
-        first[axis], last[axis] = start[axis], goal[axis]
-    joints.setBounds(bounds)
-    setup = ompl.geometric.SimpleSetup(joints)
-    information = setup.getSpaceInformation()
-    setup.setStateValidityChecker(is_valid)
-    checks = {"checkMotion": staticmethod(is_free)}
-    validator = type("Validator", (ompl.base.MotionValidator,), checks)(information)
-    if proving:
-        information.setMotionValidator(validator)
-    setup.setStartAndGoalStates(first, last)
-    setup.setPlanner(ompl.geometric.RRTConnect(information))
-    setup.setup()
-    began = time.process_time()
-    setup.solve(LIMIT)
-    seconds = time.process_time() - began
-    if not setup.haveExactSolutionPath():
-        return math.inf, np.empty((0, count))
-    return seconds, np.array([state[:count] for state in setup.getSolutionPath().getStates()])
+    problem = OmplProblem(ompl, space, start, goal, proving)
+    problem.setup.setPlanner(ompl.geometric.RRTConnect(problem.information))
+    problem.setup.setup()
+    seconds = timed(partial(problem.setup.solve, LIMIT)).seconds
+    path = problem.path()
+    return (math.inf, np.empty((0, len(start)))) if path is None else (seconds, path)

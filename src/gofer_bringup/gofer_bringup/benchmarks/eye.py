@@ -15,7 +15,9 @@ from gofer_bringup.benchmarks.as_typed import reports
 from gofer_bringup.benchmarks.contest import Table
 from gofer_bringup.session import Session, simulate
 from gofer_bringup.stack import Mode, Simulated, describe
+from gofer_bringup.workshop.asking import Asker
 from gofer_bringup.workshop.studio_node import ASKEW
+from gofer_core.arm import LOOKING
 from gofer_core.errors import BadInput
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
@@ -23,8 +25,7 @@ from gofer_core.rigid import apply, from_rpy, inverse
 from gofer_core.robot import load_robot
 from gofer_msgs.action import Look, MoveArm, Servo
 from gofer_msgs.msg import Appearance
-from gofer_ros import spatial
-from gofer_ros.action_client import Call
+from gofer_ros import arm_topics, spatial
 from gofer_sim.physics.stage import Stage
 from gofer_sim.props import Props
 from gofer_sim.world import World
@@ -90,26 +91,29 @@ def servo(seed: int) -> Servoed:
 
     with simulate(nodes, lockstep=True) as session:
         session.wait(lambda: False, 1.0)  # simulated; the arm waits to hear from the drive
-        _act(session, GripperCommand, "gripper_controller/gripper_cmd", command=wide)
-        _act(session, MoveArm, "arm/move", posture="look")
-        seen = _act(session, Look, "look", wanted=red)
+        _act(session, GripperCommand, arm_topics.GRIP, command=wide)
+        _act(session, MoveArm, arm_topics.MOVE, posture=LOOKING)
+        seen = _act(session, Look, arm_topics.LOOK, wanted=red)
         if not seen.things:
             raise BadInput(f"seed {seed}: the cube is not in sight")
         top = spatial.vector_of(seen.things[0].pose.position) + np.array([0, 0, SIDE / 2])
         there = PointStamped(header=seen.header, point=spatial.as_vector(top, Point))
-        _act(session, Look, "look", wanted=red, near=there)
+        _act(session, Look, arm_topics.LOOK, wanted=red, near=there)
         hover = from_rpy(top + np.array([0, 0, START]), (0, math.pi, 0))
-        _act(session, MoveArm, "arm/move", pose=spatial.stamped(hover, 0, seen.header.frame_id))
+        _act(
+            session, MoveArm, arm_topics.MOVE, pose=spatial.stamped(hover, 0, seen.header.frame_id)
+        )
         blind = miss(START)
-        result = _act(session, Servo, "servo", target=red, expected=there, goal=Point(z=ABOVE))
+        result = _act(
+            session, Servo, arm_topics.SERVO, target=red, expected=there, goal=Point(z=ABOVE)
+        )
         return Servoed(blind, miss(ABOVE), list(result.costs))
 
 
 def _act(session: Session, kind: Any, name: str, **goal: Any) -> Any:
-    client = session.operator.action_client(kind, name)
-    session.wait(client.server_is_ready)
-    call = Call(session.operator, client, kind.Goal(**goal))
-    session.wait(lambda: call.done, 60)
+    asker = Asker(session.operator, session.wait, kind, name)
+    session.wait(asker.is_ready)  # simulated seconds fly, so its own patience would not do
+    call = asker.ask(**goal)
     if not call.succeeded:
         raise BadInput(f"{name}: {call.reason}")
     return call.result

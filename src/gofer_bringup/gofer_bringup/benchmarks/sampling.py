@@ -10,6 +10,7 @@ import numpy as np
 
 from gofer_bringup.benchmarks.contest import Table, load_peer, timed
 from gofer_bringup.benchmarks.floors import floors
+from gofer_bringup.benchmarks.ompl_problem import OmplProblem
 from gofer_bringup.benchmarks.visibility import shortest_lengths
 from gofer_core.kernels import Floats1, Floats2
 from gofer_planning.sampling.floor import floor_space
@@ -66,28 +67,12 @@ def _excess(prefix: str, ratios: list[float]) -> dict[str, float]:
 def _by_ompl(
     ompl: Any, space: Space, start: Floats1, goal: Floats1, seconds: float
 ) -> Floats2 | None:
-    def is_free(a: Any, b: Any) -> bool:
-        return space.is_free(space.world, np.array((a[0], a[1])), np.array((b[0], b[1])))
-
-    plane, bounds = ompl.base.RealVectorStateSpace(2), ompl.base.RealVectorBounds(2)
-    first, last = plane.allocState(), plane.allocState()
-    for axis in range(2):
-        bounds.setLow(axis, space.low[axis])
-        bounds.setHigh(axis, space.high[axis])
-        first[axis], last[axis] = start[axis], goal[axis]
-    plane.setBounds(bounds)
-    setup = ompl.geometric.SimpleSetup(plane)
-    information = setup.getSpaceInformation()
-    setup.setStateValidityChecker(lambda state: is_free(state, state))
-    checks = {"checkMotion": staticmethod(is_free)}
-    validator = type("Validator", (ompl.base.MotionValidator,), checks)(information)
-    information.setMotionValidator(validator)
-    setup.setStartAndGoalStates(first, last)
-    planner = ompl.geometric.InformedRRTstar(information)
+    problem = OmplProblem(ompl, space, start, goal, proving=True)
+    planner = ompl.geometric.InformedRRTstar(problem.information)
     planner.setRange(space.reach)
-    setup.setPlanner(planner)
+    problem.setup.setPlanner(planner)
     deadline = time.process_time() + seconds
-    setup.solve(ompl.base.PlannerTerminationCondition(lambda: time.process_time() > deadline))
-    if not setup.haveExactSolutionPath():
-        return None
-    return np.array([(state[0], state[1]) for state in setup.getSolutionPath().getStates()])
+    problem.setup.solve(
+        ompl.base.PlannerTerminationCondition(lambda: time.process_time() > deadline)
+    )
+    return problem.path()

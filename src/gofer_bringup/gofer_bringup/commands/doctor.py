@@ -36,6 +36,7 @@ def run(given: Namespace) -> Result:
             findings.append(Finding("note", "wiring", "not checked, since that takes a lidar"))
         else:
             findings += _wiring(visit, given.move)
+        findings += checks.servos(visit)
     count = len(faults_among(findings))
     reason = f"{count} fault{'s' * (count > 1)} found" if count else "no fault found"
     lines = [*map(str, findings), f"{reason.capitalize()} with {path}."]

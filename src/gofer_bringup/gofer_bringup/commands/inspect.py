@@ -1,4 +1,4 @@
-"""What a map, a robot or marker file, a log, a bag, a URDF, a tree or a mission holds."""
+"""What a file that Gofer reads holds, or what is wrong with it."""
 
 import math
 import re
@@ -21,6 +21,7 @@ from gofer_core.trajectory import Trajectory
 from gofer_core.yaml_file import read_yaml
 from gofer_executive.missions.mission import Mission, load_mission
 from gofer_executive.missions.strips import NoPlan
+from gofer_planning.topology.names import Names, load_names
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,7 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="a map, robot or marker file, log, bag, URDF, tree or mission",
+        help="a map, a file of a robot, markers or rooms, a log, bag, URDF, tree or mission",
     )
 
 
@@ -57,6 +58,8 @@ def run(given: Namespace) -> Result:
         return _model(path)
     if keys & Robot.model_fields.keys() - {"version"}:
         return _robot(path)
+    if keys & Names.model_fields.keys() - {"version"}:
+        return _rooms(path)
     return _map(path)
 
 
@@ -77,6 +80,14 @@ def _markers(path: Path) -> Result:
     lines = [f"  {number:>5} at {x:8.3f} {y:8.3f}" for number, (x, y) in markers.items()]
     facts = {"markers": {str(number): place.tolist() for number, place in markers.items()}}
     return Result("\n".join([f"The places of {len(markers)} markers", *lines]), facts)
+
+
+def _rooms(path: Path) -> Result:
+    names = load_names(path)
+    lines = [f"  room {name} at {list(at)}" for name, at in names.rooms.items()]
+    lines += [f"  door {name} at {list(at)}" for name, at in names.doors.items()]
+    heading = "Names of rooms and doors; `gofer rooms MAP` checks them against their map"
+    return Result("\n".join([heading, *lines]), names.model_dump(mode="json"))
 
 
 def _model(path: Path) -> Result:

@@ -32,8 +32,7 @@ def measure(path: Path, robot: Robot, given: Namespace) -> Measured:
         raise BadInput(f"{path}: motors.encoders is false, and calibration needs encoders")
     if not robot.lidar.fitted:
         raise BadInput(f"{path}: calibration needs a lidar; measure the wheels with a tape instead")
-    if not owner.consents(robot, PLAN, given.move):
-        raise Refused("it needs your consent to move; give it on a terminal, or with --move")
+    owner.require_consent(robot, PLAN, given.move)
     with Visit(path, robot, use_drive=True) as visit:
         if visit.is_guest:
             raise Refused(IN_USE)

@@ -22,7 +22,6 @@ from gofer_core.rigid import gap, inverse, rigid, rpy_of
 from gofer_core.robot import Robot
 from gofer_core.sight import LINK_FROM_OPTICAL
 from gofer_core.yaml_edit import Value
-from gofer_odometry.trial import Refused
 from gofer_perception import calibration
 from gofer_perception.calibration import BoardView, Intrinsics
 
@@ -76,8 +75,8 @@ def camera(path: Path, robot: Robot, given: Namespace) -> Measured:
 def hand_eye(path: Path, robot: Robot, given: Namespace) -> Measured:
     _check_arm(path, robot)
     assert robot.camera
-    if not (given.simulate or owner.consents(robot, PLAN, given.move)):
-        raise Refused("it needs your consent to move; give it on a terminal, or with --move")
+    if not given.simulate:
+        owner.require_consent(robot, PLAN, given.move)
     width = given.marker_width
     with studio_node.opened(path, robot, given) as studio, progress.status("Looking at the board"):
         lens, taken = studio.lens(), studio.tour(width, width / BOARD_WIDTH)

@@ -28,7 +28,7 @@ def examine(visit: Visit) -> list[Finding]:
     visit.wait(lambda: _all_is_heard(probe), FIRST_WORD)
     probe.stamps.clear()
     visit.listen(LISTEN)
-    findings = list(_ports(probe))
+    findings = [_port(probe, name, device) for name, device in _bridged(probe).items()]
     broken = {finding.subject for finding in findings if finding.level == "fault"}
     for topic in probe.topics:
         if DEVICES.get(topic) not in broken:
@@ -41,6 +41,15 @@ def examine(visit: Visit) -> list[Finding]:
     if visit.is_guest and probe.stop_reason:
         findings.append(Finding("note", "drive", f"is stopped: {probe.stop_reason}"))
     return findings
+
+
+def servos(visit: Visit) -> list[Finding]:
+    """Apart from the rest, since the base can be tried and measured whatever its arm does."""
+    probe, arm = visit.probe, visit.probe.robot.arm
+    if not (arm and arm.servos.model):
+        return []
+    visit.wait(lambda: "servos" in probe.statuses, FIRST_WORD)
+    return [_port(probe, "servos", arm.servos)]
 
 
 def imu_hangs(probe: ProbeNode) -> bool | None:
@@ -64,15 +73,12 @@ def _all_is_heard(probe: ProbeNode) -> bool:
     return working and not probe.objections and all(each in probe.newest for each in probe.topics)
 
 
-def _ports(probe: ProbeNode) -> Iterator[Finding]:
-    for name, device in _bridged(probe).items():
-        status = probe.statuses.get(name)
-        if status is None:
-            yield Finding("fault", name, "its bridge says nothing; is another robot file in use?")
-        elif status.level == OK:
-            yield Finding("ok", name, f"{device.model} on {device.port}")
-        else:
-            yield Finding("fault", name, status.message)
+def _port(probe: ProbeNode, name: str, device: Device) -> Finding:
+    if (status := probe.statuses.get(name)) is None:
+        return Finding("fault", name, "its bridge says nothing; is another robot file in use?")
+    if status.level == OK:
+        return Finding("ok", name, f"{device.model} on {device.port}")
+    return Finding("fault", name, status.message)
 
 
 def _connection(probe: ProbeNode, topic: str) -> Finding | None:

@@ -6,6 +6,7 @@ from argparse import ArgumentParser
 
 from gofer_bringup import progress
 from gofer_core.robot import Robot
+from gofer_odometry.trial import Refused
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,3 +38,8 @@ def consents(robot: Robot, plan: str, given: bool) -> bool:
     progress.say(f"{plan} The lidar does not see {unseen}.")
     progress.say("Stay within reach of the power switch. Ctrl-C stops it.")
     return given or bool(ask("Is it on a clear floor, and may it move? [y/N]"))
+
+
+def require_consent(robot: Robot, plan: str, given: bool) -> None:
+    if not consents(robot, plan, given):
+        raise Refused("it needs your consent to move; give it on a terminal, or with --move")

@@ -2,7 +2,7 @@
 
 import math
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -15,7 +15,10 @@ from sensor_msgs.msg import CameraInfo, Image
 from gofer_bringup import shipped
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import Mode, Simulated, describe
+from gofer_bringup.workshop.asking import MOVING as MOVING
+from gofer_bringup.workshop.asking import PATIENCE, Asker, Wait
 from gofer_bringup.workshop.visit import Visit
+from gofer_core.arm import STOWED
 from gofer_core.fiducials import Picture
 from gofer_core.map_file import load_map
 from gofer_core.models.fitted import frame_of
@@ -28,17 +31,14 @@ from gofer_odometry.trial import Refused
 from gofer_perception.calibration import board_pose, see_board
 from gofer_perception.feed_node import lens_of
 from gofer_perception.lens import Lens
-from gofer_ros import convert, frames, pictures, qos, spatial
-from gofer_ros.action_client import Call
+from gofer_ros import arm_topics, convert, frames, pictures, qos, spatial
 from gofer_ros.node import Node
 from gofer_ros.tf import Transforms
 from gofer_sim.physics.stage import Stage
 from gofer_sim.props import Props
 from gofer_sim.world import World
 
-Wait = Callable[[Callable[[], object], float], bool]
-
-PATIENCE, MOVING, SETTLING = 10.0, 90.0, 0.6  # seconds
+SETTLING = 0.6  # seconds
 DISTANCES = (0.36, 0.46)  # metres from the board, for markers of the usual width
 TILT, ROLL, SIDES, PACE = 0.42, 0.9, 8, 0.5  # radians, radians, bearings, and share of full speed
 SHOWING = 60.0  # seconds that a person has
@@ -55,14 +55,12 @@ class Studio:
     def __init__(self, node: Node, wait: Wait, robot: Robot, askew: Array | None = None) -> None:
         """`askew` is known only of a simulated camera, and only for the report."""
         assert robot.camera
-        self._node, self._wait, self._robot, self.askew = node, wait, robot, askew
+        self._wait, self._robot, self.askew = wait, robot, askew
         self._mount, self._transforms = robot.camera.mount, Transforms(node)
         self._image: Image | None = None
         self._info: CameraInfo | None = None
-        self._move, self._look = (
-            node.action_client(MoveArm, "arm/move"),
-            node.action_client(Look, "look"),
-        )
+        self._move = Asker(node, wait, MoveArm, arm_topics.MOVE)
+        self._look = Asker(node, wait, Look, arm_topics.LOOK)
         node.subscribe(Image, pictures.COLOUR, qos.NEWEST, partial(setattr, self, "_image"))
         node.subscribe(CameraInfo, pictures.INFO, qos.NEWEST, partial(setattr, self, "_info"))
 
@@ -80,7 +78,7 @@ class Studio:
         """Around a board whose markers are `width` across, or `scale` times the usual."""
         assert self._robot.arm
         board, taken = self._find_board(width), []
-        self._ask(self._look, Look.Goal())  # so that the arm knows of the table
+        self._look.ask()  # so that the arm knows of the table
         tip, carrier = frame_of(self._robot.arm.tip), self._mount.frame
         camera_from_tip = inverse(self._on_carrier()) @ spatial.lookup(
             self._transforms, carrier, tip
@@ -88,17 +86,14 @@ class Studio:
         for camera in _viewpoints(board, self._carrier() @ self._on_carrier(), max(scale, 1.0)):
             if self._go(pose=spatial.stamped(camera @ camera_from_tip, 0, frames.BASE)):
                 taken.append(Exposure(self._picture(), self._carrier()))
-        if "stowed" in self._robot.arm.postures:
-            self._go(posture="stowed")
+        if STOWED in self._robot.arm.postures:
+            self._go(posture=STOWED)
         return taken
 
     def _find_board(self, width: float) -> Array:
         assert self._robot.arm
         lens = self.lens()
-        for posture in [
-            "",
-            *(name for name in self._robot.arm.postures if name.startswith("look")),
-        ]:
+        for posture in ["", *self._robot.arm.looking_postures]:
             if posture and not self._go(posture=posture):
                 continue
             if view := see_board(lens.straightened(self._picture()), width):
@@ -124,21 +119,11 @@ class Studio:
 
     def _go(self, **goal: Any) -> bool:
         """False if it cannot get there."""
-        call, codes = self._ask(self._move, MoveArm.Goal(pace=PACE, **goal)), MoveArm.Result
+        call, codes = self._move.ask(pace=PACE, **goal), MoveArm.Result
         harmless = (codes.OUT_OF_REACH, codes.NO_PATH, codes.WOULD_TIP)
         if not call.succeeded and getattr(call.result, "error_code", 0) not in harmless:
             raise Refused(f"the arm has stopped: {call.reason}")
         return call.succeeded
-
-    def _ask(self, client: Any, goal: Any) -> Call:
-        if not self._wait(client.server_is_ready, PATIENCE):
-            raise Refused("the arm's node or perception does not answer")
-        call = Call(self._node, client, goal)
-        try:
-            self._wait(lambda: call.done, MOVING)
-        finally:
-            call.cancel()
-        return call
 
 
 def _viewpoints(board: Array, camera: Array, scale: float) -> Iterator[Array]:
@@ -162,11 +147,8 @@ def opened(path: Path, robot: Robot, given: Namespace) -> Iterator[Studio]:
             yield Studio(visit.probe, visit.wait, robot)
         return
     assert robot.arm
-    world, start, edge = (
-        shipped.map_file("office"),
-        Pose(2.6, 2.2),
-        robot.body.footprint().outer_radius,
-    )
+    world, start = shipped.map_file("office"), Pose(2.6, 2.2)
+    edge = robot.body.footprint().outer_radius
     table = {
         "at": (start.x + edge + 0.4, start.y, 0),
         "size": (0.6, 0.6, max(robot.arm.mount.z - 0.05, 0.05)),

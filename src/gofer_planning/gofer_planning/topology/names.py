@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 
 from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
+from gofer_core.map_id import beside
 from gofer_core.pose import Pose
 from gofer_core.settings import Settings, checked
 from gofer_core.yaml_file import read_yaml
@@ -47,7 +48,7 @@ class Names(Settings):
 
 
 def names_beside(map_file: Path) -> Path:
-    return map_file.with_name(f"{Path(map_file.name.removesuffix('.gz')).stem}.rooms.yaml")
+    return beside(map_file, "rooms")
 
 
 def load_names(path: Path) -> Names:

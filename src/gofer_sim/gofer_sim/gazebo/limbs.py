@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gofer_core import frames
+from gofer_core.arm import STOWED
 from gofer_core.models.fitted import FittedArm, frame_of
 from gofer_core.models.model import LIGHTEST, MOVING, Joint, Link, Shape
 from gofer_core.models.packages import find_mesh
@@ -33,7 +34,7 @@ def goal_topic(joint: Joint) -> str:
 def parts(robot: Robot) -> Iterator[Element]:
     if robot.arm:
         arm = FittedArm(robot)
-        stowed = dict(zip(arm.names, robot.arm.postures.get("stowed", ()), strict=False))
+        stowed = dict(zip(arm.names, robot.arm.postures.get(STOWED, ()), strict=False))
         yield _link(arm, arm.model.link(arm.base))
         yield _fixed(frames.BODY, frame_of(arm.base), arm.floor_from_arm)
         for joint in arm.below_base():

@@ -8,10 +8,10 @@ from gofer_core.pose import Array
 from gofer_planning.planners import Query, path_through
 from gofer_planning.search import cheapest_path
 
-SURCHARGE = np.float32(3)  # on a metre of open floor, which otherwise costs 1
+SURCHARGE = 3  # on a metre of open floor, which otherwise costs 1
 
 
 def along_walls(query: Query) -> Array:
     is_open = query.snapshot.clearance >= query.snapshot.ample
-    query = replace(query, prices=query.prices + SURCHARGE * is_open)
+    query = replace(query, prices=np.where(is_open, query.prices + SURCHARGE, query.prices))
     return path_through(query, cheapest_path(query.prices, *query.cells))

@@ -1,6 +1,8 @@
 """Arguments that several commands take."""
 
 import math
+import os
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -35,8 +37,14 @@ def whole(text: str) -> int:
     return int(text)
 
 
+def namespace(text: str) -> str:
+    if not re.fullmatch(r"/?|/?[a-zA-Z_]\w*(/[a-zA-Z_]\w*)*", text, re.ASCII) or len(text) > 200:
+        raise ArgumentTypeError(f"{text!r:.60} cannot be a namespace; write it like robot_1")
+    return text
+
+
 def folder(text: str) -> Path:
-    if not Path(text).is_dir():
+    if not os.path.isdir(text):  # noqa: PTH112 - which, unlike Path's, never raises
         raise ArgumentTypeError(f"{text!r} is not a folder; check the path")
     return Path(text)
 

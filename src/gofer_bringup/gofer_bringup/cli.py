@@ -6,7 +6,8 @@ import json
 import logging
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from gofer_core.errors import BadInput, ProcessDied
 
@@ -52,12 +53,26 @@ def run(words: Sequence[str]) -> int:
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
     arguments = parser.parse_args(words or ["--help"])
     try:
-        result = command.run(arguments)
+        with _in_words():
+            result = command.run(arguments)
     except (BadInput, ProcessDied) as error:
         print(f"gofer {arguments.command}: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, BadInput) else NOT_REACHED
     print(json.dumps(result.facts, allow_nan=False) if arguments.json else result.text)
     return DONE if result.success else NOT_REACHED
+
+
+@contextmanager
+def _in_words() -> Iterator[None]:
+    """What any command may meet, wherever it looks at a path or makes an array."""
+    try:
+        yield
+    except MemoryError:
+        raise BadInput("ran out of memory; give it a smaller input, or more memory") from None
+    except OSError as error:
+        if error.filename is None:
+            raise
+        raise BadInput(f"{error.filename!s:.200}: {error.strerror}; check the path") from None
 
 
 def main() -> None:

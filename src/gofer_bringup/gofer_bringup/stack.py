@@ -118,12 +118,16 @@ class NodeSpec:
     def arguments(self, named: bool = True) -> list[str]:
         """The parameters as ROS arguments. JSON is YAML, so any path stays text."""
         rule = f"{self.name}:" if named else ""
-        return [
+        words = [
             word
             for name, value in self.parameters.items()
             if value != []  # ROS cannot tell the type of an empty list
             for word in ("-p", f"{rule}{name}:={json.dumps(value, ensure_ascii=False)}")
         ]
+        for word in words:
+            if word.encode(errors="replace").decode() != word:
+                raise BadInput(f"{word!a:.300}: ROS takes only names in UTF-8; rename it")
+        return words
 
 
 def describe(

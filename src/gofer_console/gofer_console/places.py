@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field
 
 from gofer_core.errors import BadInput
 from gofer_core.files import write_whole
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_core.yaml_file import read_yaml
 
 MOST_PLACES, LONGEST_NAME = 500, 60
@@ -26,7 +26,7 @@ def _check_name(name: str) -> str:
 
 Name = Annotated[str, AfterValidator(_check_name)]
 Place = Annotated[
-    tuple[Annotated[float, Field(gt=-1e6, lt=1e6)], ...], Field(min_length=2, max_length=3)
+    tuple[Metres, ...], Field(min_length=2, max_length=3)
 ]  # x, y, and a yaw unless any will do
 
 

@@ -23,6 +23,7 @@ _PILE_WIDTH = 0.02  # of the top reading; some scanners scatter their no-return 
 _PILE_CONTRAST = 10  # times as many readings as in an equally wide band just below
 _SHORTEST_REACH = 4.0  # metres; every scanner sees further, so a nearer pile is a wall
 _USUAL_REACH = 50.0  # metres; the lowest no-return value of the SICK scanners in public logs
+_LARGEST = 1e15
 _CENTIMETRES = 20_000  # readings are counted up to here
 
 _log = logging.getLogger(__name__)
@@ -47,8 +48,8 @@ def read_carmen(path: Path) -> Iterator[Sweep]:
     counts = np.zeros(_CENTIMETRES + 1, np.int64)
     while block := list(islice(records, _LOOK_AHEAD)):
         readings = np.concatenate([record.ranges for record in block])
-        centimetres = np.minimum(
-            readings[np.isfinite(readings) & (readings > 0)] * 100, _CENTIMETRES
+        centimetres = 100 * np.minimum(
+            readings[np.isfinite(readings) & (readings > 0)], _CENTIMETRES / 100
         )
         counts += np.bincount(centimetres.round().astype(int), minlength=len(counts))
         pile = _foot_of_pile(counts)
@@ -156,8 +157,8 @@ def _numbers(fields: list[str]) -> Array:
 
 def _finite(fields: list[str]) -> list[float]:
     values: list[float] = _numbers(fields).tolist()
-    if not all(map(math.isfinite, values)):
-        raise ValueError("poses, angles and times must be finite")
+    if not all(abs(value) < _LARGEST for value in values):
+        raise ValueError(f"poses, angles and times must be finite, and below {_LARGEST:g}")
     return values
 
 

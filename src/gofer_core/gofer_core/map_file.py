@@ -19,7 +19,7 @@ from gofer_core.files import write_whole
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
 from gofer_core.image_file import as_pgm, read_grey
 from gofer_core.pose import Pose
-from gofer_core.settings import checked
+from gofer_core.settings import Metres, checked
 from gofer_core.yaml_file import read_yaml
 
 BLACK, GREY, WHITE = 0, 205, 254  # how savers draw occupied, unknown and free cells
@@ -34,7 +34,7 @@ class _Description(BaseModel, allow_inf_nan=False):
 
     image: str = Field(min_length=1, max_length=1024, pattern=r"^[^\x00]*$")
     resolution: float = Field(ge=1e-4, le=100)
-    origin: tuple[float, float, float]
+    origin: tuple[Metres, Metres, Metres]
     negate: bool = False
     occupied_thresh: float = Field(OCCUPIED_THRESH, ge=0, le=1)
     free_thresh: float | None = Field(None, ge=0, le=1)

@@ -10,16 +10,15 @@ from pydantic import Field, field_validator
 from gofer_core.files import write_whole
 from gofer_core.map_id import beside
 from gofer_core.pose import Array
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_core.yaml_file import read_yaml
 
 _Number = Annotated[int, Field(ge=0, lt=2**31)]
-_Metres = Annotated[float, Field(gt=-1e7, lt=1e7)]
 
 
 class _Stored(Settings):
     version: Literal[1]
-    markers: dict[_Number, tuple[_Metres, _Metres]]
+    markers: dict[_Number, tuple[Metres, Metres]]
 
     @field_validator("markers", mode="before")
     @classmethod

@@ -60,9 +60,11 @@ class Pose:
         if pairs.shape[-1] != 2:
             raise ValueError(f"points have the shape (..., 2), not {pairs.shape}")
         # As complex numbers, since NumPy is slow along an axis of two.
-        moved = pairs.view(complex) * complex(math.cos(self.yaw), math.sin(self.yaw))
+        moved: NDArray[np.complex128] = pairs.view(complex) * complex(
+            math.cos(self.yaw), math.sin(self.yaw)
+        )
         moved += complex(self.x, self.y)
-        return moved.view(float)
+        return moved.view(np.float64)
 
     def towards(self, other: Pose, share: float) -> Pose:
         """The pose `share` of the way to `other`, turning the short way round."""

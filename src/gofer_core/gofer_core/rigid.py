@@ -87,7 +87,7 @@ def rotation_vector_of(transform: Array) -> Array:
     *axis, w = quaternion_of(transform).tolist()
     sine = math.hypot(*axis)
     angle = math.copysign(2 * math.atan2(sine, abs(w)), w)
-    return np.multiply(axis, angle / sine if sine else 0.0)
+    return np.array(axis, float) * (angle / sine if sine else 0.0)
 
 
 def inverse(transform: Array) -> Array:

@@ -23,13 +23,16 @@ from gofer_core.yaml_file import read_yaml
 
 TopicName = Annotated[str, Field(pattern=r"^[a-zA-Z](_?[a-zA-Z0-9]){0,40}$")]
 UNGUARDED_SPEED = 0.25  # m/s; as fast as a robot vacuum runs into things
+TINY = 0.001  # metres
+
+_Reach = Annotated[float, Field(ge=-10, le=10)]
 
 
 class Wheels(Settings):
     """The two driven wheels, and the differential kinematics that follow from them."""
 
-    radius: float = Field(gt=0, le=1, description="metres")
-    track: float = Field(gt=0, le=5, description="metres between the wheels' contact points")
+    radius: float = Field(ge=TINY, le=1, description="metres")
+    track: float = Field(ge=TINY, le=5, description="metres between the wheels' contact points")
     ticks_per_turn: float = Field(4096, ge=4, description="encoder counts a turn of the wheel")
     ratio: float = Field(
         1.0, ge=0.8, le=1.25, description="the right wheel's radius over the left's"
@@ -55,10 +58,10 @@ class Wheels(Settings):
 class Body(Settings):
     """The outline, about the point midway between the wheels. Give it in one of three ways."""
 
-    radius: float | None = Field(None, gt=0, le=5, description="of a disc")
-    length: float | None = Field(None, gt=0, le=10, description="of a centred rectangle")
-    width: float | None = Field(None, gt=0, le=10, description="of a centred rectangle")
-    polygon: tuple[tuple[float, float], ...] | None = Field(
+    radius: float | None = Field(None, ge=TINY, le=5, description="of a disc")
+    length: float | None = Field(None, ge=TINY, le=10, description="of a centred rectangle")
+    width: float | None = Field(None, ge=TINY, le=10, description="of a centred rectangle")
+    polygon: tuple[tuple[_Reach, _Reach], ...] | None = Field(
         None, min_length=3, max_length=64, description="[x, y] of each corner, in order"
     )
 

@@ -2,11 +2,14 @@
 
 import difflib
 from collections.abc import Mapping
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from gofer_core.errors import BadInput
+
+FARTHEST = 1e8  # metres from any origin; beyond those of the Earth's grids
+Metres = Annotated[float, Field(gt=-FARTHEST, lt=FARTHEST)]
 
 
 class Settings(BaseModel):

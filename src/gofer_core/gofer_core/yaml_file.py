@@ -12,6 +12,7 @@ from gofer_core.files import read_text
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # with aliases expanded, which is how a few lines become gigabytes
 MAX_DEPTH = 40
+MAX_DIGITS = 40
 
 # Text copied from a web page has no-break spaces where YAML needs plain ones.
 _PASTED_SPACE = re.compile(r"(?:^|(?<=[:,]))[ \xa0]+", re.MULTILINE)
@@ -30,6 +31,22 @@ class _Loader(yaml.SafeLoader):
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        """PyYAML's own errors for a value that does not fit its tag are of any kind."""
+        if not isinstance(node, yaml.ScalarNode):
+            return super().construct_object(node, deep)
+        try:
+            if node.tag.endswith(":int") and len(node.value) > MAX_DIGITS:
+                raise ValueError("too many digits")
+            value = super().construct_object(node, deep)
+            if isinstance(value, str) and "\0" in value.encode().decode():
+                raise ValueError("no text holds a zero byte")
+        except (ValueError, LookupError, AttributeError):
+            kind = node.tag.rpartition(":")[2]
+            problem = f"{node.value!a:.40} is no usable {kind}; put it in quotes if it is text"
+            raise yaml.MarkedYAMLError(problem=problem, problem_mark=node.start_mark) from None
+        return value
 
 
 _Loader.add_implicit_resolver(
@@ -73,7 +90,8 @@ def _check_size(text: str) -> None:
     enclosing: list[tuple[str | None, int]] = []
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.AliasEvent):
-            total += sizes.get(event.anchor, 1)
+            is_endless = any(anchor == event.anchor for anchor, _ in enclosing)
+            total += MAX_VALUES if is_endless else sizes.get(event.anchor, 1)
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, before = enclosing.pop()
             sizes[anchor] = total - before

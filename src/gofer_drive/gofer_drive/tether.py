@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from gofer_core.errors import BadInput
+from gofer_core.json_text import parse_json
 from gofer_core.settings import Settings, checked
 
 TOPIC = "tether"
@@ -20,6 +21,6 @@ class Tether(Settings):
 
 def parse_tether(text: str) -> Tether:
     try:
-        return checked(Tether, json.loads(text), "run the same Gofer on both machines")
+        return checked(Tether, parse_json(text), "run the same Gofer on both machines")
     except (json.JSONDecodeError, RecursionError):
         raise BadInput("not a workstation's; is the topic in use for something else?") from None

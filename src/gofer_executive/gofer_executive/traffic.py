@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal
+from typing import Literal
 
 import cv2
 import numpy as np
@@ -15,7 +15,7 @@ from gofer_core.footprint import Footprint
 from gofer_core.grid import Grid, distance_to
 from gofer_core.polyline import resampled
 from gofer_core.pose import Array, Pose
-from gofer_core.settings import Settings
+from gofer_core.settings import Metres, Settings
 from gofer_executive.paths import nearest_along
 
 IN_THE_WAY = 0.08  # metres; with less between two outlines, one robot cannot pass the other
@@ -27,7 +27,6 @@ CELL = 0.05  # metres; a finer map is searched in strides
 MOST_POINTS = 2000  # of a way
 
 Mask = NDArray[np.bool_]
-Metres = Annotated[float, Field(ge=-1e7, le=1e7)]
 Point = tuple[Metres, Metres]
 
 

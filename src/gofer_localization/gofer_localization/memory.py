@@ -9,6 +9,7 @@ from typing import Literal
 
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
+from gofer_core.json_text import parse_json
 from gofer_core.map_id import fingerprint
 from gofer_core.pose import Array, Pose
 from gofer_core.settings import Settings, checked
@@ -37,7 +38,7 @@ def recall(folder: Path, map_id: str) -> Pose | None:
     path = folder / f"{map_id}.json"
     try:
         if path.exists():
-            return Pose(*checked(_Stored, json.loads(read_text(path, 1000)), path).pose)
+            return Pose(*checked(_Stored, parse_json(read_text(path, 1000)), path).pose)
     except (BadInput, ValueError, OSError, RecursionError):
         _log.warning(f"{path}: the last pose cannot be read; searching the map instead")
     return None

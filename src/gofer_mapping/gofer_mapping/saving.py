@@ -78,7 +78,8 @@ def load_graph(path: Path, reach: float) -> Graph:
     try:
         if not len(poses) or keyframes["counts"].sum(dtype=np.int64) != len(points):
             raise BadInput("its counts do not add up")
-        if not all((np.abs(each) < FURTHEST).all() for each in numbers):
+        is_near = all((np.abs(each) < FURTHEST).all() for each in numbers)
+        if not (is_near and np.isfinite(keyframes["time"]).all()):
             raise BadInput("it holds an impossible number")
         check(poses, edges)
         if (np.linalg.eigvalsh(edges.information) <= 0).any():

@@ -13,6 +13,7 @@ from gofer_core.files import read_bytes, read_text
 from gofer_core.names import nearest_of
 from gofer_core.pose import Array
 from gofer_core.sight import Network
+from gofer_perception.network_trial import is_harmless
 
 MAX_BYTES = 1_000_000_000
 OVERLAP = 0.5  # of two boxes of one class, beyond which they are one
@@ -34,9 +35,10 @@ class Labeller:
         labels = settings.labels
         lines = read_text(Path(labels), 10**7).splitlines() if isinstance(labels, str) else labels
         self.labels = [line.strip() for line in lines if line.strip()]
+        if not is_harmless(content := read_bytes(self._path, MAX_BYTES), settings.size):
+            raise BadInput(f"{self._path}: makes OpenCV crash or hang; export it again")
         try:
-            content = np.frombuffer(read_bytes(self._path, MAX_BYTES), np.uint8)
-            self._net = cv2.dnn.readNetFromONNX(content)
+            self._net = cv2.dnn.readNetFromONNX(np.frombuffer(content, np.uint8))
         except cv2.error:
             raise BadInput(
                 f"{self._path}: OpenCV cannot read it as ONNX; export it again"

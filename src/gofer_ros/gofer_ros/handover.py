@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from gofer_core.errors import BadInput
+from gofer_core.json_text import parse_json
 from gofer_ros.node import Node
 
 PARAMETER = "handover"
@@ -47,8 +48,8 @@ class Handover:
         try:
             if self._path.parent.is_dir() and not self._path.exists():
                 return {}
-            note: dict[str, Any] = json.loads(self._path.read_bytes().partition(b"\n")[0])
-            if note.pop("version") == VERSION:
+            note = parse_json(self._path.read_bytes().partition(b"\n")[0])
+            if isinstance(note, dict) and note.pop("version") == VERSION:
                 return note
         except (OSError, ValueError, KeyError):
             pass

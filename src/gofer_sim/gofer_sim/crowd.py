@@ -86,7 +86,7 @@ class Crowd:
 
 
 def _unit(headings: Array) -> Array:
-    return np.exp(1j * headings)[..., None].view(float)
+    return np.asarray(np.exp(1j * headings)[..., None].view(float))
 
 
 @kernel

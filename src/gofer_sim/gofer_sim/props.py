@@ -8,16 +8,18 @@ from pydantic import Field, model_validator
 from gofer_core.dock import Vee
 from gofer_core.names import check_name
 from gofer_core.pose import Array, Pose
-from gofer_core.settings import Settings
+from gofer_core.settings import Metres, Settings
 from gofer_sim.things import Item, Table
 
 BACK = 0.02  # metres of a dock's block behind its apex
+
+Wall = tuple[Metres, Metres, Metres, Metres]
 
 
 class DockProp(Settings):
     """A charger or, with `feed`, a feeder."""
 
-    at: tuple[float, float, float] = Field(description="x, y and yaw of the base when docked")
+    at: tuple[Metres, Metres, Metres] = Field(description="x, y and yaw of the base when docked")
     feed: float | None = Field(None, gt=0, description="seconds of energy that one feed gives")
     dark: float = Field(0.0, ge=0, description="seconds after a feed for which it gives nothing")
 
@@ -41,19 +43,17 @@ class Battery(Settings):
 
 
 class Gate(Settings):
-    wall: tuple[float, float, float, float] = Field(description="x1, y1, x2 and y2")
+    wall: Wall = Field(description="x1, y1, x2 and y2")
     shut: float = Field(ge=0, le=1, description="the chance that it is there, in each period")
     period: float = Field(60.0, ge=1, description="seconds")
 
 
 class Props(Settings):
     docks: tuple[DockProp, ...] = Field((), max_length=100)
-    walls: tuple[tuple[float, float, float, float], ...] = Field(
+    walls: tuple[Wall, ...] = Field(
         (), max_length=1000, description="[x1, y1, x2, y2] of each wall that no map shows"
     )
-    glass: tuple[tuple[float, float, float, float], ...] = Field(
-        (), max_length=1000, description="walls that only sonar senses"
-    )
+    glass: tuple[Wall, ...] = Field((), max_length=1000, description="walls that only sonar senses")
     gates: tuple[Gate, ...] = Field((), max_length=100, description="walls that come and go")
     battery: Battery | None = Field(None, description="without one the robot never tires")
     physics: bool = Field(False, description="have MuJoCo move the robot, even with no things")

@@ -14,6 +14,7 @@ from gofer_bringup.benchmarks.contest import Table
 from gofer_bringup.results import prepare_folder
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
+from gofer_core.json_text import parse_json
 
 STRATEGIES = ("wandering", "wall_following", "mapping")
 SEEDS = range(1, 21)
@@ -65,7 +66,7 @@ def _game(strategy: str, seed: int) -> dict[str, Any]:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        game = json.loads(read_text(path, MAX_BYTES))
+        game = parse_json(read_text(path, MAX_BYTES))
         return {name: game[name] + 0 for name in FACTS}
     except (ValueError, LookupError, TypeError):
         raise BadInput(f"{path}: is no report of a game; delete it to play again") from None

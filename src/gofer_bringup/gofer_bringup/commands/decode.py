@@ -1,6 +1,5 @@
 """What bytes that were captured from a serial device hold."""
 
-import json
 import re
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -10,6 +9,7 @@ from gofer_bridges.captures import CODECS, summarize
 from gofer_bringup.results import Result
 from gofer_core.errors import BadInput
 from gofer_core.files import read_bytes, read_text
+from gofer_core.json_text import parse_json
 
 MAX_BYTES = 5_000_000  # over three minutes of the fastest lidar
 
@@ -39,7 +39,7 @@ def _read_capture(path: Path) -> bytes:
     raw = read_bytes(path, MAX_BYTES)
     text = read_text(path, MAX_BYTES)
     with suppress(ValueError, KeyError, TypeError, RecursionError):
-        return bytes.fromhex("".join(json.loads(text)["packets_hex"]))
+        return bytes.fromhex("".join(parse_json(text)["packets_hex"]))
     with suppress(ValueError):
         return bytes.fromhex(re.sub(r"[#>].*|0x|[<,:]", " ", text))
     return raw

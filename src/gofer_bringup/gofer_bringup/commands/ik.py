@@ -9,7 +9,7 @@ import numpy as np
 
 from gofer_arm.chain import Chain
 from gofer_arm.ik import MATCHES, Solver, Unreachable
-from gofer_bringup import progress
+from gofer_bringup import arguments, progress
 from gofer_bringup.results import Result
 from gofer_core.errors import BadInput
 from gofer_core.models.files import load_model
@@ -37,7 +37,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the whole pose, its position, or its position and where the tool's axis points",
     )
     parser.add_argument(
-        "--axis", type=float, nargs=3, default=(0, 0, 1), metavar=("X", "Y", "Z"), help="the tool's"
+        "--axis",
+        type=arguments.number,
+        nargs=3,
+        default=(0, 0, 1),
+        metavar=("X", "Y", "Z"),
+        help="the tool's",
     )
     parser.add_argument(
         "--arg", action="append", default=[], metavar="NAME:=VALUE", help="for a xacro file"

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     for command in COMMANDS:
         what.add_argument(f"--{command}", type=arguments.whole, metavar="N", help="that mission")
     parser.add_argument("--wait", action="store_true", help="until it has ended or is paused")
-    parser.add_argument("--namespace", default="", help="the robot's")
+    parser.add_argument("--namespace", type=arguments.namespace, default="", help="the robot's")
 
 
 def run(given: Namespace) -> Result:

@@ -21,7 +21,7 @@ from gofer_core.map_file import load_map
 from gofer_core.names import nearest_of
 from gofer_core.pose import Pose
 from gofer_core.robot import load_robot
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_executive.missions.leaves import tree_of_step
 from gofer_executive.missions.mission import load_mission
 from gofer_sim.physics.stage import Stage
@@ -36,7 +36,7 @@ class Setting(Props):
     robot: str = Field("default", description="a shipped robot's name, or a file")
     world: str = Field(description="a shipped world's name, or a map file")
     map: str | None = Field(None, description="what the robot knows: the world, a map, or none")
-    start: tuple[float, float, float]
+    start: tuple[Metres, Metres, Metres]
     people: int = Field(0, ge=0, le=1000)
     timeout: float = Field(7200.0, gt=0, description="simulated seconds")
 

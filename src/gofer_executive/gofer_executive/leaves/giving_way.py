@@ -15,6 +15,7 @@ from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
+from gofer_core.json_text import parse_json
 from gofer_core.pose import Pose
 from gofer_core.settings import checked
 from gofer_executive.leaves import planning
@@ -73,7 +74,7 @@ class Traffic:
 
     def _hear(self, message: String) -> None:
         try:
-            notice = checked(Notice, json.loads(message.data), "a robot's notice")
+            notice = checked(Notice, parse_json(message.data), "a robot's notice")
         except (json.JSONDecodeError, RecursionError):
             raise BadInput(
                 "not a robot's notice; is the topic in use for something else?"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import logging
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
+from gofer_core.json_text import parse_json
 from gofer_core.settings import checked
 from gofer_executive.load import Load
 from gofer_executive.missions.mission import Mission, parse_mission
@@ -134,7 +134,7 @@ class Agenda:
 
     def _recall(self, path: Path, now: float) -> None:
         try:
-            stored = checked(_Stored, json.loads(read_text(path, MAX_BYTES)), path)
+            stored = checked(_Stored, parse_json(read_text(path, MAX_BYTES)), path)
             for entry in stored.entries:
                 parse_mission(entry.text, entry.name)
         except (BadInput, ValueError, RecursionError) as error:

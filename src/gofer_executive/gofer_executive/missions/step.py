@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from itertools import chain
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import Field, model_validator
 
+from gofer_core.settings import Metres as Metres
 from gofer_core.settings import Settings
 
-Metres = Annotated[float, Field(gt=-1e6, lt=1e6)]
 Point = tuple[Metres, Metres]
 Part = TypeVar("Part", bound=Settings)
 

@@ -1,6 +1,5 @@
 """What trips have shown of each stretch of a route graph, and the file that keeps it."""
 
-import json
 import logging
 from contextlib import suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import Field
 
 from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
+from gofer_core.json_text import parse_json
 from gofer_core.map_id import fingerprint
 from gofer_core.settings import Settings, checked
 from gofer_planning.topology.floor import NOBODY
@@ -72,7 +72,7 @@ class Experience:
 
     def _recall(self, path: Path) -> None:
         try:
-            stored = checked(_Stored, json.loads(read_text(path, MAX_BYTES)), path)
+            stored = checked(_Stored, parse_json(read_text(path, MAX_BYTES)), path)
             if stored.map != self._map:
                 raise BadInput("they are of another map")
         except (BadInput, ValueError, RecursionError) as error:

@@ -16,7 +16,7 @@ from gofer_core.errors import BadInput
 from gofer_core.grid import Grid
 from gofer_core.map_id import beside
 from gofer_core.pose import Pose
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_core.yaml_file import read_yaml
 from gofer_planning.topology.floor import NOBODY
 from gofer_planning.topology.rooms import LEAST_AREA, Door, FloorPlan, find_rooms
@@ -25,7 +25,6 @@ NEAR = 0.6  # metres from a door's middle, within which a point means that door
 SHORTEST, LONGEST = 0.3, 100.0  # metres, of a door that is drawn
 
 Name = Annotated[str, Field(pattern=r"^\S(.{0,58}\S)?$")]
-Metres = Annotated[float, Field(gt=-1e6, lt=1e6)]
 
 
 class Names(Settings):

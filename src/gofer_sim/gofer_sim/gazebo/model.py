@@ -24,7 +24,7 @@ def model(robot: Robot, name: str) -> Element:
     root.append(tag("gazebo", _lidar(robot), reference=frames.LIDAR))
     if robot.imu:
         root.append(tag("gazebo", _imu(), reference=frames.IMU))
-    root.extend(limbs.parts(robot))
+    root.extend([*limbs.parts(robot)])  # `extend` would hide an error that a generator raises
     truth = system(
         "PosePublisher",
         publish_link_pose=False,

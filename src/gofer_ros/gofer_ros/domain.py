@@ -4,14 +4,12 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from gofer_core.errors import BadInput
 
 DOMAINS = range(101, 40, -1)  # above 101, DDS ports lie among Linux's ephemeral ones
 
 WAYS_OUT = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "ROS_LOCALHOST_ONLY")
-PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 @contextmanager
@@ -23,7 +21,6 @@ def private_domain() -> Iterator[int]:
         for name in WAYS_OUT:
             os.environ.pop(name, None)
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-        os.environ.setdefault(PROFILES, str(Path(__file__).with_name("discovery.xml")))
         try:
             yield domain
         finally:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import os
 import re
 import signal
 import sys
@@ -31,6 +32,7 @@ AnyNode = TypeVar("AnyNode", bound=Node)
 HEARTBEAT = "heartbeat"
 BEAT = 0.1  # seconds
 LOOK_UP_INTERVAL = 0.05  # seconds; how soon an idle process notices a signal
+PROFILES = Path(__file__).with_name("fast_dds.xml")
 _NODES_PARAMETER = re.compile(r"(\w+):([\w.]+):=(.*)")
 
 
@@ -42,6 +44,7 @@ class Process(ExitStack):
         self.nodes: list[Node] = []
         self._started: list[Node] = []
         self._roles: dict[str, list[str]] = {}
+        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(PROFILES))
         self.context = rclpy.Context()
         with ExitStack() as files:
             if any(word.startswith("__ns:=") for word in arguments):

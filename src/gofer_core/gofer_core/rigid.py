@@ -73,7 +73,7 @@ def quaternion_of(transform: Array) -> Array:
         [h - f, c - g, d - b, 1 + a + e + i],
     ]
     longest = rows[max(range(4), key=lambda row: rows[row][row])]
-    return np.divide(longest, math.hypot(*longest))
+    return np.asarray(np.divide(longest, math.hypot(*longest)))
 
 
 def rpy_of(transform: Array) -> tuple[float, float, float]:
@@ -87,7 +87,7 @@ def rotation_vector_of(transform: Array) -> Array:
     *axis, w = quaternion_of(transform).tolist()
     sine = math.hypot(*axis)
     angle = math.copysign(2 * math.atan2(sine, abs(w)), w)
-    return np.array(axis, float) * (angle / sine if sine else 0.0)
+    return np.asarray(np.multiply(axis, angle / sine if sine else 0.0))
 
 
 def inverse(transform: Array) -> Array:

@@ -29,7 +29,12 @@ class Scenario:
 
 def load_grid(path: Path) -> NDArray[np.bool_]:
     """`free[row, column]`."""
-    lines = _lines(path, (MAX_SIDE + 8) ** 2, MAX_SIDE + len(_HEADER))
+    lines = _lines(
+        path,
+        (MAX_SIDE + 8) ** 2,
+        MAX_SIDE + len(_HEADER),
+        f"a map may be {MAX_SIDE:,} cells a side",
+    )
     header = {key.lower(): rest for key, *rest in (line.split() for _, line in lines[:4])}
     sides = [" ".join(header.get(name, ())) for name in ("height", "width")]
     if set(header) != set(_HEADER) or not all(map(_WHOLE.fullmatch, sides)):
@@ -55,7 +60,9 @@ def load_grid(path: Path) -> NDArray[np.bool_]:
 
 def load_scenarios(path: Path, free: NDArray[np.bool_]) -> list[Scenario]:
     """The queries on the grid `free`. The version line is optional."""
-    lines = _lines(path, 200 * MAX_SCENARIOS, MAX_SCENARIOS + 1)
+    lines = _lines(
+        path, 200 * MAX_SCENARIOS, MAX_SCENARIOS + 1, f"give up to {MAX_SCENARIOS:,} queries"
+    )
     if lines and lines[0][1].lower().startswith("version"):
         del lines[0]
     if not lines:
@@ -85,10 +92,10 @@ def _scenario(line: str, where: str, free: NDArray[np.bool_]) -> Scenario:
     return Scenario((x, y), (to_x, to_y), length)
 
 
-def _lines(path: Path, characters: int, most: int) -> list[tuple[int, str]]:
+def _lines(path: Path, characters: int, most: int, limit: str) -> list[tuple[int, str]]:
     """Those that are not blank, trimmed, with their numbers."""
     lines = read_text(path, characters).rstrip("\x1a").split("\n", 3 * most)
     kept = [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
     if len(lines) > 3 * most or len(kept) > most:
-        raise BadInput(f"{path}: has more than {most:,} lines; give a smaller file")
+        raise BadInput(f"{path}: has more than {most:,} lines; {limit}")
     return kept

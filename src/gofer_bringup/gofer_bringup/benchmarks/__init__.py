@@ -9,6 +9,8 @@ BENCHMARKS = {
     "people": "100 errands among ten people, against the truth",
     "load": "CPU and memory while navigating in real time",
     "start": "the start of each command, against a bare Python with NumPy and rclpy",
+    "scaling": "time and memory at ten times the usual map, log and particles",
+    "limits": "each reader at its limit and past it, with capped memory and time",
     "control": "a step of the predictive controller, against vectorised NumPy",
     "crowded": "localization among people and moved furniture, against the truth",
     "sampling": "informed RRT*, against OMPL and the exact shortest path",
@@ -24,4 +26,4 @@ BENCHMARKS = {
     "routes": "trips by learned routes, against the shortest",
     "ratslife": "how long each strategy survives in the maze, on 20 seeds",
 }
-WITHOUT_DATA = ("handling", "eye", "routes", "ratslife", "start")
+WITHOUT_DATA = ("handling", "eye", "routes", "ratslife", "start", "limits")

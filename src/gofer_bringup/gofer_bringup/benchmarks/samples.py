@@ -87,6 +87,17 @@ def saved_graph(path: Path, count: int, beams: int = 360) -> None:
     saving.save_graph(Graph((keyframe,) * count, np.tile([*lap(0)], (count, 1)), edges), path)
 
 
+def graph_of_bytes(path: Path, count: int) -> None:
+    """A saved one with as many keyframes as fit; with an odd count, one that claims far more."""
+    if count % 2:
+        path.write_bytes(saving.MAGIC + struct.pack("<IQQQI", saving.VERSION, 1, 0, count, 0))
+        return
+    saved_graph(path, 2)
+    two = path.stat().st_size
+    saved_graph(path, 3)
+    saved_graph(path, count // (path.stat().st_size - two))
+
+
 def pose_graph(path: Path, count: int) -> None:
     """Of lines in g2o's format: rings of ten poses, each joined to the next."""
     step, sure = " ".join(f"{value:.5f}" for value in Pose.arc(1, math.tau / 10)), "50 0 0 50 0 90"
@@ -147,7 +158,8 @@ def urdf(path: Path, count: int) -> None:
 
 
 def stl(path: Path, count: int) -> None:
-    """Of triangles, which take 50 bytes each and 84 besides."""
+    """Of bytes, or a few fewer if the count is even; a triangle takes 50, and the head 84."""
+    count = (count - 84) // 50 + count % 2
     triangles = np.zeros(count, [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
     triangles["corners"] = 0.05 * np.eye(3)
     write(path, [bytes(80), struct.pack("<I", count), triangles.tobytes()])
@@ -175,9 +187,37 @@ def onnx(path: Path, count: int) -> None:
     write(path, chain([head, varint(rest)], _times(" ", rest)))
 
 
-def tree(path: Path, body: str, includes: str = "") -> None:
+def _tree(path: Path, body: str, includes: str = "") -> None:
     main = f'<BehaviorTree ID="{path.stem}">{body}</BehaviorTree>'
-    path.write_text(f'<root BTCPP_format="4">{includes}{main}</root>\n')
+    path.write_text(f'<root main_tree_to_execute="{path.stem}">{includes}{main}</root>\n')
+
+
+def wide_tree(path: Path, count: int) -> None:
+    _tree(path, f"<Sequence>{'<AlwaysSuccess/>' * (count - 1)}</Sequence>")
+
+
+def deep_tree(path: Path, count: int) -> None:
+    _tree(path, "<Inverter>" * (count - 1) + "<AlwaysSuccess/>" + "</Inverter>" * (count - 1))
+
+
+def tree_in_files(path: Path, count: int) -> None:
+    parts = [path.with_stem(f"part{n}") for n in range(1, count)]
+    for part in parts:
+        _tree(part, "<AlwaysSuccess/>")
+    _tree(path, "<AlwaysSuccess/>", "".join(f'<include path="{part.name}"/>' for part in parts))
+
+
+def yaml_values(path: Path, count: int) -> None:
+    """The stream's and the document's ends count too."""
+    path.write_text(f"a: [{'0, ' * (count - 7)}]\n")
+
+
+def yaml_levels(path: Path, count: int) -> None:
+    path.write_text("{a: " * count + "0" + "}" * count)
+
+
+def places(path: Path, count: int) -> None:
+    write(path, chain(["version: 1\nplaces:\n"], (f"  p{n}: [0, 0]\n" for n in range(count))))
 
 
 def patrol(path: Path, count: int) -> None:

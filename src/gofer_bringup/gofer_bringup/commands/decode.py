@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(given: Namespace) -> Result:
     is_text = given.device.startswith("arduino")  # Its counts could pass for hex.
-    data = read_bytes(given.file, MAX_BYTES) if is_text else _read_capture(given.file)
+    data = read_bytes(given.file, MAX_BYTES) if is_text else read_capture(given.file)
     if not data:
         raise BadInput(f"{given.file}: is empty; capture again while the device is sending")
     facts = summarize(given.device, data)
@@ -34,11 +34,11 @@ def run(given: Namespace) -> Result:
     return Result("\n".join(lines), facts)
 
 
-def _read_capture(path: Path) -> bytes:
+def read_capture(path: Path) -> bytes:
     """Text may be hex with `#` comments and the host's lines marked `>`, or JSON of packets."""
     raw = read_bytes(path, MAX_BYTES)
     text = read_text(path, MAX_BYTES)
-    with suppress(ValueError, KeyError, TypeError, RecursionError):
+    with suppress(ValueError, KeyError, TypeError):
         return bytes.fromhex("".join(parse_json(text)["packets_hex"]))
     with suppress(ValueError):
         return bytes.fromhex(re.sub(r"[#>].*|0x|[<,:]", " ", text))

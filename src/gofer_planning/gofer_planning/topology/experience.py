@@ -12,9 +12,8 @@ from gofer_core.errors import BadInput
 from gofer_core.files import read_text, write_whole
 from gofer_core.json_text import parse_json
 from gofer_core.map_id import fingerprint
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_planning.topology.floor import NOBODY
-from gofer_planning.topology.names import Metres
 from gofer_planning.topology.route_graph import RouteGraph
 
 MAX_BYTES = 20_000_000

@@ -12,6 +12,7 @@ from py_trees.composites import Composite
 
 from gofer_executive.tree.nodes import Run as Run
 from gofer_executive.tree.nodes import finish as finish
+from gofer_executive.tree.nodes import pipeline
 
 
 class Control(Composite):
@@ -36,18 +37,7 @@ class Pipeline(Control):
     """A sequence whose earlier children keep being ticked while a later one runs."""
 
     def run(self) -> Run:
-        reached = 0
-        while True:
-            for index, child in enumerate(self.children):
-                child.tick_once()
-                if child.status is Status.FAILURE:
-                    return False
-                if child.status is Status.RUNNING and index >= reached:
-                    reached = index
-                    break
-            else:
-                return True
-            yield
+        return pipeline(self.children)
 
 
 class Recovery(Control):

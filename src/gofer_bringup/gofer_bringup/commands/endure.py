@@ -65,7 +65,10 @@ def run(given: Namespace) -> Result:
     )
     title = f"Failed ({troubles[0]})" if troubles else "Endured"
     marks = [(each["what"][:20], Pose(*each["at"])) for each in log.wrongs[:20]]
-    save_overview(folder / "overview.png", Panel(grid, title, summary, _last_legs(log), marks))
+    save_overview(
+        folder / "overview.png",
+        Panel(grid, title, f"{summary}; its last ten minutes", _last_legs(log), marks),
+    )
     facts = {name: getattr(log, name) for name in ("errands", "arrived", "faults", "wrongs")}
     facts |= {
         "contacts": troubles.count("a contact"),

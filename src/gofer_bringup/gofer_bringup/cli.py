@@ -8,6 +8,7 @@ import signal
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from types import ModuleType
 
 from gofer_core.errors import BadInput, ProcessDied
 
@@ -39,6 +40,18 @@ DONE, NOT_REACHED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def run(words: Sequence[str]) -> int:
+    arguments = parse(words)
+    try:
+        with _in_words():
+            result = _module_of(arguments.command).run(arguments)
+    except (BadInput, ProcessDied) as error:
+        print(f"gofer {arguments.command}: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, BadInput) else NOT_REACHED
+    print(json.dumps(result.facts, allow_nan=False) if arguments.json else result.text)
+    return DONE if result.success else NOT_REACHED
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="gofer",
         description="Autonomy for a differential-drive robot. Metres, radians, seconds.",
@@ -48,18 +61,13 @@ def run(words: Sequence[str]) -> int:
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(name, help=summary, description=summary)
         if words and words[0] == name:
-            command = importlib.import_module(f"gofer_bringup.commands.{name}")
-            command.add_arguments(subparser)
+            _module_of(name).add_arguments(subparser)
             subparser.add_argument("--json", action="store_true", help="print one JSON object")
-    arguments = parser.parse_args(words or ["--help"])
-    try:
-        with _in_words():
-            result = command.run(arguments)
-    except (BadInput, ProcessDied) as error:
-        print(f"gofer {arguments.command}: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, BadInput) else NOT_REACHED
-    print(json.dumps(result.facts, allow_nan=False) if arguments.json else result.text)
-    return DONE if result.success else NOT_REACHED
+    return parser.parse_args(words or ["--help"])
+
+
+def _module_of(command: str) -> ModuleType:
+    return importlib.import_module(f"gofer_bringup.commands.{command}")
 
 
 @contextmanager

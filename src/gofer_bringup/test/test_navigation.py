@@ -1,9 +1,11 @@
 import numpy as np
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import ComputePathToPose, NavigateToPose
 
 from gofer_bringup.session import simulate
 from gofer_core.pose import Pose
 from gofer_ros import convert
+from gofer_ros.action_client import Call
 
 
 def test_every_node_in_a_process_of_its_own_in_real_time(office):
@@ -25,6 +27,19 @@ def test_a_sealed_room_is_given_up_after_recoveries(office):
         outcome = session.go(Pose(3.5, 7.1), timeout=200)
     assert (outcome.success, session.operator.contacts) == (False, 0)
     assert "No way from" in outcome.reason
+
+
+def test_the_planners_reason_outlasts_the_refusal_of_its_empty_path(office, tmp_path):
+    (tree := tmp_path / "careless.xml").write_text(
+        '<root><BehaviorTree ID="T"><Sequence><ForceSuccess>'
+        '<ComputePathToPose goal="{goal}" path="{path}"/></ForceSuccess>'
+        '<FollowPath path="{path}"/></Sequence></BehaviorTree></root>'
+    )
+    goal = NavigateToPose.Goal(pose=convert.stamped(Pose(50.0, 0.0), 0), behavior_tree=str(tree))
+    with simulate(office(), lockstep=True) as session:
+        call = Call(session.operator, session.operator.navigator, goal)
+        assert session.wait(lambda: call.done, 20)
+    assert call.result.error_code == ComputePathToPose.Result.GOAL_OUTSIDE_MAP
 
 
 def test_a_new_goal_replaces_the_old_and_a_cancel_stops_the_robot(office):

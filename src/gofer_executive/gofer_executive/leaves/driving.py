@@ -40,9 +40,11 @@ class FollowPath(ActionLeaf):
     controller_id = Input(str, "")
     goal_checker_id = Input(str, "")
     progress_checker_id = Input(str, "")
+    _was_empty = False
 
     def request(self) -> Any:
         self._sent = path, controller, checker, progress = self._wanted()
+        self._was_empty = not path.poses
         if path.poses and not has_heading(path.poses[-1]):
             checker = convert.ANY_HEADING
         return self.action_type.Goal(
@@ -55,6 +57,14 @@ class FollowPath(ActionLeaf):
     def is_outdated(self) -> bool:
         wanted = self._wanted()
         return wanted[0] is not self._sent[0] or wanted[1:] != self._sent[1:]
+
+    def fail(self, why: str, code: int = 0) -> bool:
+        """A planner that fails leaves an empty path, and its reason is the one to give."""
+        record, cause = self.board.record, self.board.record.cause
+        super().fail(why, code)
+        if cause and self._was_empty:
+            record.cause = cause
+        return False
 
     def _wanted(self) -> tuple[Path, str, str, str]:
         return self.path, self.controller_id, self.goal_checker_id, self.progress_checker_id

@@ -84,7 +84,9 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str
 def _is_comment(cells: list[str]) -> bool:
     """A spreadsheet's #N/A or #WERT! is no comment, or its row would be lost."""
     is_error = cells[0].isupper() or cells[0].startswith("###")
-    return cells[0].startswith("#") and not (is_error and any(map(_NUMBER.match, cells[1:])))
+    return cells[0].startswith(("#", "```")) and not (
+        is_error and any(map(_NUMBER.match, cells[1:]))
+    )
 
 
 def _heading(cell: str) -> str:

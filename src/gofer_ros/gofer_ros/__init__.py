@@ -1,1 +1,8 @@
-"""What every Gofer node shares: a base class, transforms, QoS and conversions."""
+"""What every Gofer node shares. Begin at `node`, which a `process` runs.
+
+Talking      `qos`, `action_server`, `action_client`, `answers`, `parameters`, `tf`, `stamps`
+Messages     `convert` in the plane and `spatial` in space; and a module for each shared topic,
+             such as `velocity_topic`, `arm_topics`, `pictures` and `doubt`
+Restarts     `handover`
+Simulation   `lockstep` advances time by the `ledger`, in a `domain` of its own
+"""

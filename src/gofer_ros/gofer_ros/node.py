@@ -25,19 +25,19 @@ from gofer_core.errors import BadInput
 from gofer_core.frame_tree import NoTransform
 from gofer_core.names import nearest_of
 from gofer_core.robot import Robot, load_robot
-from gofer_ros import qos
+from gofer_ros import qos, stamps
 from gofer_ros.answers import Answers
 from gofer_ros.convert import header
 from gofer_ros.ledger import Appointment, Inbox, Ledger
+from gofer_ros.stamps import CLOCKS_AGREE as CLOCKS_AGREE
+from gofer_ros.stamps import DAY as DAY
+from gofer_ros.stamps import WALL_TIME as WALL_TIME
 
 Value = TypeVar("Value")
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 COMPLAINT_INTERVAL = 5.0  # seconds between two warnings about one topic
 START_UP = 5.0  # seconds
-CLOCKS_AGREE = 1.0  # seconds
-WALL_TIME = 1e9  # seconds; the wall clock passed this in 2001, and no simulation runs so long
-DAY = 86_400
 NAMED = "named_parameters"
 SENT_AT = "source_timestamp"  # nanoseconds; DDS puts it on every message
 
@@ -175,7 +175,7 @@ class Node(rclpy.node.Node):
                 if max_delay is None:
                     callback(message)
                 else:
-                    _check_delay(delay, max_delay)
+                    stamps.check_delay(delay, max_delay)
                     callback(message, self.now - max(delay, 0.0))
             except BadInput as error:
                 if not (isinstance(error, NoTransform) and self.is_starting):
@@ -311,22 +311,7 @@ class Node(rclpy.node.Node):
 
     def check_stamp(self, stamp: float) -> None:
         """Raise BadInput, naming the clock at fault, if a fresh message cannot have this stamp."""
-        now = self.now
-        if abs(stamp - now) <= CLOCKS_AGREE or (now == 0 and stamp < WALL_TIME):
-            return
-        offset = f"stamped {_span(abs(stamp - now))} {'ahead of' if stamp > now else 'behind'}"
-        simulated = self._is_simulated
-        if simulated and stamp > WALL_TIME:
-            mend = "simulated time (/clock); set use_sim_time alike here and at the sender"
-        elif not simulated and stamp < WALL_TIME:
-            mend = "the wall clock; the sender has use_sim_time on, or its clock was never set"
-        elif simulated:
-            mend = (
-                "simulated time (/clock); is the sender overloaded, or a second simulator running?"
-            )
-        else:
-            mend = "this machine's wall clock; synchronise the machines, with chrony for instance"
-        raise BadInput(f"{offset} {mend}")
+        stamps.check_stamp(stamp, self.now, self._is_simulated)
 
     def _keep_in_ledger(self, accounts: list[Value], item: Value) -> None:
         accounts.append(item)
@@ -347,16 +332,3 @@ class Node(rclpy.node.Node):
     def _diagnose(self, name: str, level: bytes, text: str) -> None:
         status = DiagnosticStatus(level=level, name=name, message=text)
         self._publish_status(DiagnosticArray(header=header(self.now, ""), status=[status]))
-
-
-def _check_delay(delay: float, most: float) -> None:
-    if abs(delay) > most:
-        fault = "after it was sent; the link is slow, or" if delay > 0 else "before it was sent;"
-        raise BadInput(
-            f"dropped what came {_span(abs(delay))} {fault} the machines' clocks differ: "
-            "synchronise them, with chrony for instance"
-        )
-
-
-def _span(seconds: float) -> str:
-    return f"{seconds:.1f} s" if seconds < DAY else f"{seconds / DAY:,.0f} days"

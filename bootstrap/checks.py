@@ -86,9 +86,7 @@ def run_all(workspace: Workspace, names: Sequence[str]) -> int:
 
 def _folders(workspace: Workspace) -> dict[str, Path]:
     ours = [each for each in workspace.packages if each.folder.parent.name == "src"]
-    plain = {
-        name: workspace.root / name for name in PLAIN_SUITES if (workspace.root / name).is_dir()
-    }
+    plain = {name: workspace.root / name for name in PLAIN_SUITES}
     return {**plain, **{package.name: package.folder for package in ours}}
 
 

@@ -28,7 +28,8 @@ def write_pins(folder: Path, options: list[str]) -> None:
     shared = ["runtime.in", "tools.in"]
     _resolve(folder, "wheels.txt", [*shared, "ros.in", *options])
     _resolve(folder, "sourced.txt", [*shared, "sourced.in", "--no-emit-package=numpy", *options])
-    _resolve(folder, "oldest.txt", ["../pyproject.toml", "oldest.in", *options])
+    oldest = ["../pyproject.toml", "oldest.in", "--no-emit-package=opencv-python-headless"]
+    _resolve(folder, "oldest.txt", [*oldest, *options])
     present = {name for name, _ in read_pins(folder / "sourced.txt")} | {"numpy"}
     leave_out = [f"--no-emit-package={name}" for name in sorted(present)]
     for source in sorted(folder.glob("extras/*.in")):

@@ -33,7 +33,9 @@ def test_a_run_that_dies_without_a_whole_report_is_a_failure(checkout):
 
 
 def test_an_unknown_package_is_refused_with_the_known_ones(checkout):
-    with pytest.raises(SetupError, match="'ap'; there are: bootstrap, underlay, app, msgs"):
+    with pytest.raises(
+        SetupError, match="'ap'; there are: bootstrap, underlay, examples, app, msgs"
+    ):
         check_names(checkout.workspace(), ["ap"])
 
 

@@ -62,7 +62,7 @@ def load(tmp_path):
         URDF,
         URDF.replace("\n", "\r\n").encode("utf-8-sig"),
         URDF.encode("utf-16"),
-        gzip.compress(URDF.encode()),
+        gzip.compress(URDF.encode(), mtime=0),
         "\n<!-- ${made} by -- hand -->" + URDF,
     ],
     ids=["plain", "windows", "utf-16", "gzip", "comment"],
@@ -106,6 +106,7 @@ def test_a_damaged_urdf_is_read_or_refused(tmp_path_factory, at, lost, added):
 
 
 def test_xacro_finds_its_own_package_and_takes_arguments(load, tmp_path):
+    pytest.importorskip("ament_index_python", reason="xacro needs it for $(find) and $(arg)")
     (tmp_path / "package.xml").write_text("<package><name>crane</name></package>")
     (tmp_path / "parts.xacro").write_text(PARTS)
     assert load(XACRO, "crane.xacro", height="3").pose("foot", "top", {})[2, 3] == 6

@@ -1,6 +1,5 @@
 """What a workstation tells the drive, twenty times a second. Without it, nothing is navigated."""
 
-import json
 from typing import Literal
 
 from pydantic import Field
@@ -22,5 +21,5 @@ class Tether(Settings):
 def parse_tether(text: str) -> Tether:
     try:
         return checked(Tether, parse_json(text), "run the same Gofer on both machines")
-    except (json.JSONDecodeError, RecursionError):
+    except ValueError:
         raise BadInput("not a workstation's; is the topic in use for something else?") from None

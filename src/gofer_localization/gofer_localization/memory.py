@@ -39,6 +39,6 @@ def recall(folder: Path, map_id: str) -> Pose | None:
     try:
         if path.exists():
             return Pose(*checked(_Stored, parse_json(read_text(path, 1000)), path).pose)
-    except (BadInput, ValueError, OSError, RecursionError):
+    except (BadInput, ValueError, OSError):
         _log.warning(f"{path}: the last pose cannot be read; searching the map instead")
     return None

@@ -29,7 +29,7 @@ def load(folder, content):
     [
         G2O,
         TORO,
-        gzip.compress(TORO.encode()),
+        gzip.compress(TORO.encode(), mtime=0),
         G2O.replace("\n", "\r\n").encode("utf-16"),
         "\ufeff# a note\n\n" + G2O.lower().replace(" ", "\t").replace("0.25", "2.5e-1").strip(),
         "".join(reversed(G2O.splitlines(keepends=True))),

@@ -37,7 +37,7 @@ def test_a_points_jacobian_is_the_slope_of_what_is_expected():
 def test_a_step_spreads_the_belief_as_it_spreads_samples():
     belief, step, rng = believed(), Pose.arc(1.0, 0.4), np.random.default_rng(0)
     ends = []
-    for state in rng.multivariate_normal(belief.mean, belief.covariance, 4000):
+    for state in rng.multivariate_normal(belief.mean, belief.covariance, 30_000):
         sample = belief.copy()
         sample.mean = state
         ends.append(tuple(sample.pose @ sample.mended(step)))

@@ -28,8 +28,8 @@ def message(*fields):
 def network(folder, weights, bias, labels):
     """Its output is `bias`, plus the mean red, green and blue times `weights`."""
 
-    def node(kind, inputs, output):
-        return 1, message(*[(1, each) for each in inputs], (2, output), (4, kind))
+    def node(kind, inputs, output, *attributes):
+        return 1, message(*[(1, each) for each in inputs], (2, output), (4, kind), *attributes)
 
     def tensor(name, values, kind=1):
         values = np.asarray(values, "<f4" if kind == 1 else "<i8")
@@ -45,9 +45,9 @@ def network(folder, weights, bias, labels):
     graph = message(
         node("GlobalAveragePool", ["x"], "mean"),
         node("Flatten", ["mean"], "flat"),
-        node("Gemm", ["flat", "w", "b"], "row"),
+        node("Gemm", ["flat", "w", "b"], "row", (5, message((1, "transB"), (3, 1), (20, 2)))),
         node("Reshape", ["row", "shape"], "y"),
-        tensor("w", np.reshape(weights, (3, -1))),
+        tensor("w", np.reshape(weights, (3, -1)).T),
         tensor("b", np.ravel(bias)),
         tensor("shape", shape, 7),
         (11, port("x", [1, 3, 32, 32])),

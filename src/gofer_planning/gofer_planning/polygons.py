@@ -25,7 +25,7 @@ def obstacle_polygons(grid: Grid, solid: Bools2, tolerance: float) -> list[Polyg
     rings, family = cv2.findContours(covered, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
     parents = family[0, :, 3].tolist() if rings else []
 
-    def corners(ring: cv2.typing.MatLike, sense: int) -> Array:
+    def corners(ring: "cv2.typing.MatLike", sense: int) -> Array:
         slack = 2 * tolerance / grid.resolution
         # However coarse the tolerance, a ring must not fold flat and lose its obstacle.
         while (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
@@ -75,7 +74,7 @@ class Traffic:
     def _hear(self, message: String) -> None:
         try:
             notice = checked(Notice, parse_json(message.data), "a robot's notice")
-        except (json.JSONDecodeError, RecursionError):
+        except ValueError:
             raise BadInput(
                 "not a robot's notice; is the topic in use for something else?"
             ) from None

@@ -137,7 +137,7 @@ class Agenda:
             stored = checked(_Stored, parse_json(read_text(path, MAX_BYTES)), path)
             for entry in stored.entries:
                 parse_mission(entry.text, entry.name)
-        except (BadInput, ValueError, RecursionError) as error:
+        except (BadInput, ValueError) as error:
             aside = path.with_name(f"{path.stem}.unreadable-{now:.0f}{path.suffix}")
             path.replace(aside)
             _log.warning(f"the saved missions cannot be read ({error}); they are kept as {aside}")

@@ -286,6 +286,8 @@ class Perform(MissionNode):
         back = NavigateToPose(self.board, name="return", goal=goal_at(*home))
         done = yield from self.do(Sequence(self.board, Explore(self.board), back))
         answer = yield from saver.ask(SaveMap.Request(map_url=str(map_file)), SAVING_PATIENCE)
-        if not (answer and answer.result):
+        if answer is None:
+            return self.fail("the map server does not answer; is the computer overloaded?")
+        if not answer.result:
             return self.fail(f"the map could not be saved as {map_file}; the log says why")
         return done

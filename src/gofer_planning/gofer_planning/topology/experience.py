@@ -74,7 +74,7 @@ class Experience:
             stored = checked(_Stored, parse_json(read_text(path, MAX_BYTES)), path)
             if stored.map != self._map:
                 raise BadInput("they are of another map")
-        except (BadInput, ValueError, RecursionError) as error:
+        except (BadInput, ValueError) as error:
             aside = path.with_suffix(".unreadable")
             with suppress(OSError):
                 path.replace(aside)

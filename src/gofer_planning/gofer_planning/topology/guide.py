@@ -5,7 +5,7 @@ across each door that is believed shut. So where nothing is slow or shut its pat
 and where those lines leave no way it does without them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -40,6 +40,7 @@ class Guide:
         self._situation: tuple[int, ...] | None = None  # the stretches that are impassable
         self._barriers: Array = np.empty((0, 2))
         self._shunned: set[int] = set()
+        self._retried: set[int] = set()  # those that this trip means to try again
 
     def plan(
         self,
@@ -78,19 +79,33 @@ class Guide:
 
     def finish(self) -> None:
         """Learn from the trip that is under way, if any."""
-        trip, shunned = self._trip, self._shunned
-        self._trip, self._situation, self._shunned = None, None, set()
+        trip, shunned, retried = self._trip, self._shunned, self._retried
+        self._trip, self._situation, self._shunned, self._retried = None, None, set(), set()
         if trip and trip.has_moved and (goal := self._graph.node_near(trip.goal)) is not None:
             delays = trip.delays()
             self.experience.shunned[sorted(shunned - delays.keys())] += 1
+            self._note_letdown(retried, delays)
             self._learn(goal, np.array([*delays], int), np.array([*delays.values()]))
+
+    def _note_letdown(self, retried: set[int], delays: Mapping[int, float]) -> None:
+        """From its other side, the same obstacle may be put down to the next stretch."""
+        known = self.experience
+        feared = [n for n, lost in delays.items() if lost > max(known.delays[n] / 2, SLOW_SECONDS)]
+        in_vain = [n for n in retried if n in feared or n not in delays] if feared else []
+        if in_vain:
+            known.letdowns[feared + in_vain] = known.letdowns[in_vain].max() + 1
+        known.shunned[feared + in_vain] = 0  # or else it is tried again at once
 
     def _to_avoid(self, place: Pose, goal: Pose, impassable: tuple[int, ...]) -> list[int]:
         """The slow stretches that the policy does not take. One that is due a try is not slow."""
         graph, known = self._graph, self.experience
         first, last = graph.node_near(place), graph.node_near(goal)
         delays = np.where(self._is_due(), 0.0, known.delays)
-        if first is None or last is None or not (slow := self._is_slow(delays)).any():
+        if first is None or last is None:
+            return []
+        if self._situation is None and (due := self._is_due()).any():
+            self._retried = {each for each in self._way(first, last, delays) if due[each]}
+        if not (slow := self._is_slow(delays)).any():
             return []
         delays[list(impassable)] = IMPASSABLE
         slow[self._way(first, last, delays)] = False
@@ -106,9 +121,6 @@ class Guide:
         onwards = stretches + count * (policy.q[stretches + count] < policy.q[stretches])
         usable = np.isfinite(policy.q[onwards])
         stretches, onwards, delays = stretches[usable], onwards[usable], delays[usable]
-        as_feared = (delays > known.delays[stretches] / 2) & (delays > SLOW_SECONDS)
-        known.letdowns[stretches] += as_feared & self._is_due()[stretches]
-        known.shunned[stretches[as_feared]] = 0  # or else it is tried again at once
         known.tries[stretches] += 1
         rates = np.maximum(1 / (1 + known.tries[stretches]), LEAST_RATE)
         changes = policy.learn(onwards, self._unhindered[stretches] + delays, rates)

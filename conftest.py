@@ -1,5 +1,6 @@
 """Fixtures and settings that the tests of every package share."""
 
+import importlib.util
 import os
 from pathlib import Path
 
@@ -18,6 +19,14 @@ def data():
         report = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         report(f"no real data in {folder}; set GOFER_DATA to where it is")
     return folder
+
+
+@pytest.fixture(scope="session")
+def physics():
+    from gofer_sim.physics.engine import has_osmesa
+
+    if not (importlib.util.find_spec("mujoco") and has_osmesa()):
+        pytest.skip("needs `./gofer setup mujoco` and `sudo apt install libosmesa6`")
 
 
 @pytest.fixture(scope="session")

@@ -43,7 +43,7 @@ class LiveScene:
 
     def step(self) -> None:
         """Begin on the newest cloud, if it is time."""
-        if self._cloud and self._node.now >= self._next_cloud:
+        if self._cloud and self._node.steady >= self._next_cloud:
             message, self._cloud = self._cloud, None
             try:
                 self._read_cloud(message)
@@ -129,7 +129,7 @@ class LiveScene:
                 self.surroundings = replace(self.surroundings, points=after.points)
 
         def done(conclude: Callable[[], None]) -> None:
-            self._next_cloud, self.clouds_read = self._node.now + CLOUD_INTERVAL, number
+            self._next_cloud, self.clouds_read = self._node.steady + CLOUD_INTERVAL, number
             conclude()
 
         self._next_cloud = math.inf

@@ -26,7 +26,8 @@ from gofer_ros.process import Process
 from gofer_sim.gazebo import scene
 from gofer_sim.gazebo.export import export
 
-ROBOTS = sorted(file.stem for file in shipped.robot_file("default").parent.glob("*.yaml"))
+SHIPPED = shipped.robot_file("default").parent.glob("*.yaml")
+ROBOTS = sorted(file.stem for file in SHIPPED if load_robot(file).lidar.fitted)
 ODD = """
 wheels: {radius: 0.04, track: 0.26}
 body: {length: 0.4, width: 0.3}

@@ -1,6 +1,5 @@
 """Whole missions in MuJoCo, judged by its true state."""
 
-import importlib.util
 import math
 from pathlib import Path
 
@@ -14,9 +13,7 @@ from gofer_bringup import shipped
 from gofer_bringup.benchmarks import eye
 from gofer_core.robot import load_robot
 
-pytestmark = pytest.mark.skipif(
-    not importlib.util.find_spec("mujoco"), reason="needs `./gofer setup mujoco`"
-)
+pytestmark = pytest.mark.usefixtures("physics")
 
 DESK = {"at": [3.3, 2.2, 0.0], "size": [0.5, 0.9, 0.42]}
 CUBE = {"colour": "red", "table": "desk", "at": [-0.05, 0.1, 0.3]}

@@ -66,7 +66,7 @@ class Machine:
         self.run("mount -t tmpfs none /dev/shm && ip link set lo up")
 
     def run(self, command):
-        print(f"{command}; echo $?", file=self.shell.stdin)
+        os.write(self.shell.stdin.fileno(), f"{command}; echo $?\n".encode())  # leaves no buffer
         if self.shell.stdout.readline() != "0\n":
             raise OSError(self.log.read_text().strip())
 

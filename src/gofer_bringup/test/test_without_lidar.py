@@ -1,12 +1,15 @@
 """A camera and rangers, through the whole stack."""
 
+import numpy as np
 import pytest
 import yaml
 
 from gofer_bringup import shipped
+from gofer_bringup.benchmarks.landmarks import aligned_rmse
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import Mode, Simulated, describe
 from gofer_core.map_file import save_map
+from gofer_core.marker_file import load_markers, markers_beside
 from gofer_core.pose import Pose
 from gofer_sim.props import Props
 
@@ -15,6 +18,15 @@ def test_a_robot_with_only_a_camera_completes_its_patrol(gofer):
     status, facts = gofer("run", "marker_patrol", "--headless", "--seed", 1)
     assert (status, facts["contacts"]) == (0, 0), facts
     assert facts["metres"] > 30
+
+
+def test_a_robot_with_no_map_surveys_the_markers_on_its_way(gofer, tmp_path):
+    words = "run marker_patrol --headless --robot scout --map none --console off -o ."
+    assert gofer(*words.split())[0] == 0
+    found = load_markers(tmp_path / "map.markers.yaml")
+    true = load_markers(markers_beside(shipped.map_file("office")))
+    assert len(found) > 15
+    assert aligned_rmse(np.array([*found.values()]), np.array([true[n] for n in found])) < 0.1
 
 
 def test_sonars_alone_take_a_robot_round_what_no_map_shows(office):

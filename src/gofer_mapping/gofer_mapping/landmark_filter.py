@@ -84,10 +84,12 @@ class LandmarkFilter:
 
     def _evidence(self, number: int, point: Array, noise: Array) -> Evidence:
         ranging, cosine = self.ranging, _cosine(point)
-        squared, point = point @ point, ranging.mended(point)
-        evidence = self.belief.of_point(self._entries[number], point, noise)
-        slant = cosine**-ranging.depth
-        slopes = slant, math.hypot(*point) * math.log(cosine), slant * squared
+        evidence = self.belief.of_point(
+            self._entries[number], point := ranging.mended(point), noise
+        )
+        # By the range that is expected: slopes that shared its noise would bias the faults.
+        slant, reach = cosine**-ranging.depth, math.hypot(*point) - evidence.innovation[0]
+        slopes = slant, reach * math.log(cosine), reach**2 / slant
         evidence.jacobian[0, OWN : OWN + 3] = slopes
         return evidence
 

@@ -52,14 +52,14 @@ def run(given: Namespace) -> Result:
     keys = read_yaml(path).keys()
     if "markers" in keys:
         return _markers(path)
+    if keys - {"version"} and keys <= Names.model_fields.keys():  # a mission has steps besides
+        return _rooms(path)
     if keys & Mission.model_fields.keys() - {"version"}:
         return _mission(path)
     if "joints" in keys:
         return _model(path)
     if keys & Robot.model_fields.keys() - {"version"}:
         return _robot(path)
-    if keys & Names.model_fields.keys() - {"version"}:
-        return _rooms(path)
     return _map(path)
 
 

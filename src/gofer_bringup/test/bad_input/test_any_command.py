@@ -147,7 +147,9 @@ def test_odd_arguments_are_refused_or_taken(fuzz, command, use):
 
 
 @pytest.mark.parametrize("use", [use for use in USES if use.split()[0] not in ("bench", "compile")])
-def test_spoiled_files_are_refused_or_taken(fuzz, command, use):
+def test_spoiled_files_are_refused_or_taken(fuzz, command, use, request):
+    if "chore" in use:
+        request.getfixturevalue("physics")
     words = [*use.split(), "--json"]  # which also refuses a result that is not finite
     command(words)
     named = [Path(word) for word in words[1:] if Path(word).exists()]

@@ -15,6 +15,12 @@ def test_every_node_in_a_process_of_its_own_in_real_time(office):
     assert outcome.miss < 0.08
 
 
+def test_rclpy_has_no_cause_to_warn_of_too_many_timers(office, capfd):
+    with simulate(office(robot="learner"), lockstep=False) as session:
+        session.wait(lambda: False, 1.0)
+    assert "number of timers" not in capfd.readouterr().err
+
+
 def test_a_corridor_that_turns_out_to_be_blocked_is_driven_round(office):
     blockade = [(7.5, y, 0.3) for y in (4.4, 4.9, 5.4)]
     with simulate(office(blockade), lockstep=True) as session:

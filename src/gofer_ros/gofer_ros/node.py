@@ -58,6 +58,7 @@ class Node(rclpy.node.Node):
         self.on_destroy, self.is_destroyed = ExitStack(), False
         self._made_at = time.monotonic()
         self._complained: dict[str, float] = {}
+        self._timed: dict[float, list[Callable[[], None]]] = {}  # by their periods
         self._worker = ThreadPoolExecutor(1, thread_name_prefix=name)
         self._publish_status = self.publisher(DiagnosticArray, "diagnostics")
         self.every(1.0, self._repeat_status)
@@ -230,6 +231,10 @@ class Node(rclpy.node.Node):
                 self.ledger.appointments, Appointment(seconds, self._in_turn(callback), due)
             )
             return
+        # Those of one period share a timer, as rclpy warns of a node's eighth.
+        (callbacks := self._timed.setdefault(seconds, [])).append(callback)
+        if len(callbacks) > 1:
+            return
 
         def fire() -> None:
             # The events executor may fire a timer many times at once, as when an action's results
@@ -237,7 +242,8 @@ class Node(rclpy.node.Node):
             if (timer.time_until_next_call() or 0) > seconds * 1.001e9:
                 timer.reset()
             else:
-                callback()
+                for each in callbacks:
+                    each()
 
         # A timer on the wall's clock would stand for as long as that had been set back.
         clock = None if self._is_simulated else Clock(clock_type=ClockType.STEADY_TIME)

@@ -31,6 +31,7 @@ from gofer_msgs.msg import Mission
 from gofer_msgs.srv import ControlMission, SubmitMission
 
 ARRIVED = 0.3  # metres from the goal, on a map that the robot has made itself
+TELLING = 0.5  # seconds from an arrival to its news; a kidnap in between does not undo it
 HANG = {"errand": 900.0, "explore": 3600.0}  # seconds
 SHRUNK = 0.9  # share of its greatest floor below which a map counts as lost
 PARTS = 8  # of the day; autonomy is killed only in the first and last, or that would hide a leak
@@ -69,6 +70,7 @@ class Day:
         self.log, self._plan = Log(), plan
         self._goals, self._luck = (np.random.default_rng([plan.seed, n]) for n in (5, 6))
         self._place, self._floor = plan.start, 0
+        self._kidnapped = -math.inf, plan.start  # when, and from where
         self._kinds: Sequence[str] = KINDS
         self._news: list[str] = []
 
@@ -113,8 +115,11 @@ class Day:
     def _tick(self) -> None:
         operator, log = self._session.operator, self.log
         place, log.seconds = operator.truth.poses[-1], self._began + operator.time
-        step, self._place = place.distance_to(self._place), place
-        log.metres += step if step < ARRIVED else 0.0  # not a kidnap
+        if (step := place.distance_to(self._place)) < ARRIVED:
+            log.metres += step
+        else:
+            self._kidnapped = log.seconds, self._place
+        self._place = place
         del operator.truth.times[:-1], operator.truth.poses[:-1]
         if len(log.trail) < log.seconds:
             log.trail.append(place.position)
@@ -134,7 +139,9 @@ class Day:
     def _run_errand(self, goal: Pose) -> None:
         self.log.errands += 1
         if self._carry_out(SubmitMission.Request(name="errand", text=ERRAND.format(*goal))):
-            if (miss := self._place.distance_to(goal)) <= ARRIVED:
+            when, before = self._kidnapped
+            place = before if self.log.seconds - when < TELLING else self._place
+            if (miss := place.distance_to(goal)) <= ARRIVED:
                 self.log.arrived += 1
             else:
                 self._note(self.log.wrongs, f"said that it had arrived, {miss:.1f} m from the goal")
@@ -195,7 +202,8 @@ def growth(log: Log) -> float:
 
 
 def _megabytes() -> float:
-    """Resident, of this process: the whole stack and the simulator."""
+    """Of the stack and the simulator. Not their libraries' pages, which the system may drop."""
     gc.collect()
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    _, resident, from_files, *_ = Path("/proc/self/statm").read_text().split()
+    pages = int(resident) - int(from_files)
     return round(pages * os.sysconf("SC_PAGE_SIZE") / 1e6, 1)

@@ -1,13 +1,12 @@
 """Work done in a child process, with caps on its memory and its time."""
 
 import multiprocessing
-import re
 import resource
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
+from gofer_bringup.own_memory import megabytes
 from gofer_core.errors import BadInput
 
 MEGABYTES, SECONDS = 6000, 120
@@ -35,19 +34,14 @@ def capped(work: Callable[[], object]) -> Cost:
 
 
 def _measured(work: Callable[[], object]) -> Cost:
-    most = int(1e6 * (_megabytes("VmData") + MEGABYTES))
+    most = int(1e6 * (megabytes("VmData") + MEGABYTES))
     resource.setrlimit(resource.RLIMIT_DATA, (most, most))
     resource.setrlimit(resource.RLIMIT_CPU, (SECONDS, SECONDS))
-    began, before, outcome = time.process_time(), _megabytes("VmHWM"), "done"
+    began, before, outcome = time.process_time(), megabytes("VmHWM"), "done"
     try:
         work()
     except BadInput:
         outcome = "refused"
     except MemoryError:
         outcome = "out of memory"
-    return Cost(outcome, time.process_time() - began, _megabytes("VmHWM") - before)
-
-
-def _megabytes(kind: str) -> float:
-    sizes = dict(re.findall(r"(\w+):\s+(\d+) kB", Path("/proc/self/status").read_text()))
-    return int(sizes[kind]) * 1024 / 1e6
+    return Cost(outcome, time.process_time() - began, megabytes("VmHWM") - before)

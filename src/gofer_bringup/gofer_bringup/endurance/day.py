@@ -2,7 +2,6 @@
 
 import gc
 import math
-import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -17,6 +16,7 @@ from gofer_bringup import progress, shipped
 from gofer_bringup.benchmarks.chores import stops
 from gofer_bringup.endurance.faults import KINDS, Faults
 from gofer_bringup.endurance.network import BadNetwork
+from gofer_bringup.own_memory import megabytes
 from gofer_bringup.restarts import handover_arguments
 from gofer_bringup.session import Session, simulate_openly
 from gofer_bringup.stack import Mode, Simulated, describe
@@ -75,7 +75,7 @@ class Day:
         self._news: list[str] = []
 
     def live(self) -> Log:
-        plan = self._plan
+        plan, world = self._plan, load_map(self._plan.world)
         if plan.map is None:
             with self._stack(None):
                 self._kinds = [kind for kind in KINDS if kind != "kidnap"]  # a mapper cannot tell
@@ -85,7 +85,7 @@ class Day:
                 is_midday = 1 <= PARTS * self.log.seconds / plan.seconds < PARTS - 1
                 spared = "killed_autonomy" * (is_midday and plan.seconds > 3600)
                 self._kinds = [kind for kind in KINDS if kind != spared]
-                self._run_errand(stops(load_map(plan.world), 1, self._goals)[0])
+                self._run_errand(stops(world, 1, self._goals)[0])
         return self.log
 
     @contextmanager
@@ -204,6 +204,4 @@ def growth(log: Log) -> float:
 def _megabytes() -> float:
     """Of the stack and the simulator. Not their libraries' pages, which the system may drop."""
     gc.collect()
-    _, resident, from_files, *_ = Path("/proc/self/statm").read_text().split()
-    pages = int(resident) - int(from_files)
-    return round(pages * os.sysconf("SC_PAGE_SIZE") / 1e6, 1)
+    return round(megabytes("RssAnon"), 1)

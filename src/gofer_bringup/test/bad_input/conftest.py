@@ -25,6 +25,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from gofer_bringup import shipped
 from gofer_bringup.benchmarks import samples
+from gofer_bringup.own_memory import megabytes
 from gofer_core import fiducials
 from gofer_core.arm import SHIPPED
 from gofer_core.errors import BadInput
@@ -109,7 +110,7 @@ def bounded():
     def overrun(*_):
         raise Overrun(f"still at it after {HANG} s of CPU")
 
-    used = int(re.search(r"VmData:\s*(\d+)", Path("/proc/self/status").read_text())[1]) << 10
+    used = round(1e6 * megabytes("VmData"))
     limits, handler = (
         resource.getrlimit(resource.RLIMIT_DATA),
         signal.signal(signal.SIGPROF, overrun),

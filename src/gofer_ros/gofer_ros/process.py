@@ -88,6 +88,9 @@ class Process(ExitStack):
             among.remove(node)
         self._beside(node).remove(node.role)
         self.executor.remove_node(node)
+        # What is queued for the node would use freed memory, and so would the tasks that it adds.
+        for _ in range(2):
+            self.spin_until(self.executor.create_task(lambda: None).done)
         node.destroy_node()
 
     def spin_until(self, done: Callable[[], object]) -> None:

@@ -5,6 +5,7 @@ from enum import IntEnum
 from gofer_core.pose import STILL, Velocity
 
 WATCHDOG = 0.5  # seconds that a command lasts
+LAPSED = "command for"  # in the reason that is given when it has not been renewed
 
 
 class Source(IntEnum):
@@ -40,7 +41,7 @@ class Arbiter:
                 return STILL, f"the {source.name.lower()} command is not finite"
             del self._commands[source]
             if velocity != STILL:
-                self._lapse = f"no {source.name.lower()} command for {self._watchdog} s"
+                self._lapse = f"no {source.name.lower()} {LAPSED} {self._watchdog} s"
         return STILL, self._lapse
 
     def _lasts(self, time: float, now: float) -> bool:

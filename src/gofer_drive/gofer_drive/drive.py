@@ -8,7 +8,7 @@ from gofer_core.pose import STILL, Velocity
 from gofer_core.rangers import Echo
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan
-from gofer_drive.arbiter import WATCHDOG, Arbiter, Source
+from gofer_drive.arbiter import LAPSED, WATCHDOG, Arbiter, Source
 from gofer_drive.guard import Guard
 from gofer_drive.limits import approach, within_limits
 from gofer_drive.stall import StallWatch
@@ -19,6 +19,7 @@ SILENCE = 0.4  # seconds after which a sensor or a node counts as gone
 HELD_BACK = 0.1  # of what is wanted; with less allowed, the guard has as good as stopped the robot
 LIDAR, ODOMETRY, WORKSTATION = "the lidar", "odometry", "the workstation"
 EMERGENCY = "emergency stop; call `release_emergency_stop` to go on"
+SILENT = "nothing fresh from"
 CUT = 1.0  # seconds of silence from the workstation that count as a lost link
 CREEP = {"speed": 0.1, "turn_rate": 0.3}  # with an arm out, which nothing else steers clear
 BACKLOG = 5.0  # seconds around its return in which DDS may deliver what was sent meanwhile
@@ -132,7 +133,7 @@ class Drive:
         if self._tether and navigating:
             afar = {f"the {name} node": SILENCE for name in self._tether.watch}
             gone += self._gone(now, {WORKSTATION: SHELF_LIFE}) or self._gone(now, afar)
-        return f"nothing fresh from {', '.join(gone)}" if gone else ""
+        return f"{SILENT} {', '.join(gone)}" if gone else ""
 
     def _gone(self, now: float, patiences: Mapping[str, float]) -> list[str]:
         return [
@@ -140,6 +141,11 @@ class Drive:
             for name, patience in patiences.items()
             if abs(now - self._heard.get(name, -math.inf)) > patience
         ]
+
+
+def is_silence(stop_reason: str) -> bool:
+    """Whether the drive stopped for want of messages, and will go on when they come again."""
+    return stop_reason.startswith(SILENT) or LAPSED in stop_reason
 
 
 def _ranger(name: str) -> str:

@@ -65,8 +65,11 @@ class _Leg:
 def calibrate(trial: Trial) -> Calibration:
     """Drive the pattern, and estimate. A move that the lidar does not confirm ends it at once."""
     trial.require_room(ROOM)
-    robot = trial.robot
-    legs = [_measure(robot, trial.move(*step)) for step in pattern(robot)]
+    robot, steps = trial.robot, pattern(trial.robot)
+    pairs = zip(
+        steps[::2], steps[1::2], strict=True
+    )  # a move out is not repeated without its return
+    legs = [_measure(robot, move) for pair in pairs for move in trial.unbroken(*pair)]
     return _estimate(_values_of(robot), legs)
 
 

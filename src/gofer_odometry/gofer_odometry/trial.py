@@ -25,6 +25,9 @@ GENTLE = 0.6  # share of the robot's acceleration that is used, so that its whee
 CRAWL = 0.1  # share of its speed with which a move begins and ends
 LAG = 0.15  # seconds from a command to its showing in the encoders
 PATIENCE = 1.5  # times its planned duration that a move may take
+RECOVERY = 3.0  # seconds that the robot stands and waits for a silence to end
+TRIES = 4  # of one move, and silences in one try
+BUSY = "this computer pauses again and again; stop what else runs on it"
 
 
 class Refused(Exception):
@@ -39,6 +42,7 @@ class Senses:
     wheels: tuple[float, float] | None  # their newest angles, if there are new ones
     gyro_turn: float  # radians, by the robot file's mount
     scans: Sequence[Scan]
+    halt: str = ""  # why the robot must stand for now, though that may pass
 
 
 Step = Callable[[Velocity], Senses]  # holds a velocity for some hundredths of a second
@@ -63,6 +67,8 @@ class Trial:
         self._scans: list[Scan] = []
         self._gyro_turn = 0.0
         self._time = self._wheels_at = self._scan_at = -math.inf
+        self._halt = ""
+        self._breaks: list[str] = []  # why the last move was interrupted, each time
         self._catch_up()
         self._view = self._stand()
 
@@ -82,12 +88,24 @@ class Trial:
                 f"put it where it has {distance + MARGIN:.2f} m of free floor all round"
             )
 
+    def unbroken(self, *steps: tuple[Velocity, float]) -> list[Move]:
+        """Make these moves, and all again if one is interrupted: a silence may swallow counts."""
+        for _ in range(TRIES):
+            moves, breaks = [], []
+            for step in steps:
+                moves.append(self.move(*step))
+                breaks += self._breaks
+            if not breaks:
+                return moves
+        raise Refused(breaks[-1])
+
     def move(self, velocity: Velocity, seconds: float) -> Move:
         """Go until either encoder has counted what `seconds` of `velocity` should give.
 
         That also ends a runaway, in which a speed loop with a miswired encoder gives full power.
         """
         self._catch_up()
+        self._breaks = []
         asked = np.array(self.robot.wheels.speeds(velocity)) * self._radii * seconds
         self._angles, self._scans, self._gyro_turn = self._angles[-1:], self._scans[-1:], 0.0
         limits, began, left = self.robot.limits, self._time, seconds
@@ -96,15 +114,17 @@ class Trial:
         try:
             while left > 0 and (gone := self._time - began) < PATIENCE * seconds + ramp:
                 braking = math.hypot(LAG / ramp, math.sqrt(2 * left / ramp)) - LAG / ramp
-                self._advance(velocity.scaled(max(CRAWL, min(1.0, gone / ramp, braking))))
+                if not self._advance(velocity.scaled(max(CRAWL, min(1.0, gone / ramp, braking)))):
+                    began = self._time  # from rest again
                 rolled = self._rolled_since(0)
                 left = seconds * (1 - rolled / np.abs(asked).max())
                 if self._room(self._scans[-1]) < MARGIN:
                     raise Refused("something came too near; clear the floor around the robot")
                 if rolled <= self._tick and change(self._scans[0], self._scans[-1]) > UNCOUNTED:
                     break
-        finally:
-            self._take(self._step(STILL))
+        except BaseException:
+            self._step(STILL)
+            raise
         before, self._view = self._view, self._stand()
         angles = np.array(self._angles) - self._angles[0]
         return Move(asked, angles, self._gyro_turn, before, self._view)
@@ -113,16 +133,18 @@ class Trial:
         """Stand until all readings are fresh: the caller may have been thinking for a while."""
         self._take(self._step(STILL))
         began = self._time
-        while min(self._wheels_at, self._scan_at) < began:
+        while min(self._wheels_at, self._scan_at) < began or self._doubt():
+            if self._time - began > RECOVERY and (doubt := self._doubt()):
+                raise Refused(doubt)
             self._take(self._step(STILL))
-            self._require_fresh(since=began)
 
     def _stand(self) -> View:
         """Wait for rest, and look. The first scan after it may have begun in motion."""
         deadline = self._time + LONGEST_STOP
         angle, scan = len(self._angles) - 1, len(self._scans)
         while len(self._scans) <= scan + SCANS_A_VIEW:
-            self._advance(STILL)
+            if not self._advance(STILL):
+                deadline = self._time + LONGEST_STOP
             if self._rolled_since(angle) > SETTLED + self._tick or self._view_moves(scan):
                 angle, scan = len(self._angles) - 1, len(self._scans)
                 if self._time > deadline:
@@ -135,18 +157,26 @@ class Trial:
     def _view_moves(self, since: int) -> bool:
         return len(self._scans) > since and change(self._scans[since], self._scans[-1]) > UNCOUNTED
 
-    def _advance(self, velocity: Velocity) -> None:
+    def _advance(self, velocity: Velocity) -> bool:
+        """Take a step. False if it then had to stand until a doubt had passed."""
+        before = self._time
         self._take(self._step(velocity))
-        self._require_fresh()
+        if doubt := BUSY if self._time - before > STALE else self._doubt():
+            self._breaks.append(doubt)
+            if len(self._breaks) > TRIES:
+                raise Refused(doubt)
+            self._catch_up()
+        return not doubt
 
-    def _require_fresh(self, since: float = -math.inf) -> None:
-        if self._time - max(self._wheels_at, since) > STALE:
-            raise Refused("the wheels' readings have stopped; check the motor board's cable")
-        if self._time - max(self._scan_at, since) > STALE + 1 / self.robot.lidar.rate:
-            raise Refused("the scans have stopped; check the lidar's cable and power")
+    def _doubt(self) -> str:
+        if self._time - self._wheels_at > STALE:
+            return "the wheels' readings have stopped; check the motor board's cable"
+        if self._time - self._scan_at > STALE + 1 / self.robot.lidar.rate:
+            return "the scans have stopped; check the lidar's cable and power"
+        return self._halt
 
     def _take(self, senses: Senses) -> None:
-        self._time = senses.time
+        self._time, self._halt = senses.time, senses.halt
         self._gyro_turn += senses.gyro_turn
         if senses.wheels:
             self._angles.append(senses.wheels)

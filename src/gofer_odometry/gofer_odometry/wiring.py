@@ -64,7 +64,11 @@ def diagnose(trial: Trial) -> list[Explanation]:
     robot = trial.robot
     ahead = Velocity(min(TRAVEL / SECONDS, robot.limits.speed), 0)
     left = Velocity(0, min(TURN / SECONDS, robot.limits.turn_rate))
-    moves = [trial.move(way.scaled(sign), SECONDS) for way in (ahead, left) for sign in (1, -1)]
+    moves = [
+        move
+        for way in (ahead, left)
+        for move in trial.unbroken((way, SECONDS), (way.scaled(-1), SECONDS))
+    ]
     twists = np.array([_witness(move) for move in moves])
     explanations = [
         _explain(robot, moves, twists, mirrored, backwards)

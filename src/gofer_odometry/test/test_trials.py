@@ -160,7 +160,7 @@ def test_nothing_moves_near_a_wall_or_half_blind(default_robot, room, job):
         assert set(rig.commands) == {STILL}
 
 
-@pytest.mark.parametrize("loss", [{"scans": []}, {"wheels": None}])
+@pytest.mark.parametrize("loss", [{"scans": []}, {"wheels": None}, {"halt": "beats have stopped"}])
 def test_a_silent_sensor_stops_the_move(default_robot, room, loss):
     rig = Rig(default_robot, default_robot, room)
     trial = rig.trial()
@@ -168,9 +168,52 @@ def test_a_silent_sensor_stops_the_move(default_robot, room, loss):
     rig.spoil = lambda senses: replace(senses, **loss) if senses.time > failure else senses
     with pytest.raises(Refused, match="have stopped"):
         trial.move(Velocity(0.1, 0), 5)
+    last_move = max(n for n, command in enumerate(rig.commands, 1) if command != STILL)
+    assert 0 < (last_move + 1) * TICK - failure < 0.65
     assert rig.commands[-1] == STILL
-    assert rig.commands[-2] != STILL
-    assert rig.simulation.chassis.time - failure < 0.65
+
+
+def interrupt(rig, kind, times, seconds=0.7):
+    """The readings fail for a while, and what the wheels roll meanwhile is never counted."""
+    lost, angles = np.zeros(2), np.zeros(2)
+
+    def spoil(senses):
+        rolled, angles[:] = senses.wheels - angles, senses.wheels
+        begun = sum(time <= senses.time for time in times)
+        fails = begun and senses.time < times[begun - 1] + seconds
+        lost[:] += rolled * fails
+        senses = replace(senses, wheels=tuple(angles - lost))
+        if kind == "pause":
+            return replace(senses, time=senses.time + begun)
+        return replace(senses, **kind) if fails else senses
+
+    rig.spoil = spoil
+
+
+BREAKS = ["pause", {"wheels": None}, {"halt": "no beat"}]
+
+
+@pytest.mark.parametrize("kind", BREAKS)
+def test_interrupted_moves_are_made_again(default_robot, room, kind):
+    rig, truth = miscalibrated(default_robot, room, 1, flaws=Flaws(skids=0))
+    interrupt(rig, kind, [1.5, 13.0, 24.0])
+    found = calibrate(rig.trial())
+    assert (found.moves, found.left_out) == (16, 0)
+    assert found.values[:3] == pytest.approx(truth[:3], rel=0.005)
+    rig = Rig(default_robot, default_robot, room, encoders=SWAPPED)
+    interrupt(rig, kind, [0.8])
+    assert faults(diagnose(rig.trial())[0]) == (SOUND, SWAPPED, False, False, 0)
+
+
+@pytest.mark.parametrize("every", [0.8, 3.0])
+@pytest.mark.parametrize("kind", BREAKS)
+def test_a_trial_that_is_interrupted_again_and_again_ends(default_robot, room, kind, every):
+    rig = Rig(default_robot, default_robot, room)
+    trial = rig.trial()
+    interrupt(rig, kind, np.arange(1, 60, every).tolist(), 0.5)
+    with pytest.raises(Refused, match=r"pauses again|have stopped|no beat"):
+        calibrate(trial)
+    assert rig.commands[-1] == STILL
 
 
 def test_a_pause_between_moves_does_not_make_the_next_one_jerk(default_robot, room):

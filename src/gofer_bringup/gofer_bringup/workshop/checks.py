@@ -122,7 +122,9 @@ def _stream(probe: ProbeNode, topic: str) -> Finding:
     steps = np.diff(stamps)
     if len(steps) and np.median(steps) <= 0:
         return Finding("fault", topic, f"its stamps do not advance; check the clock of {sender}")
-    rate = float(len(steps) / np.ptp(stamps)) if len(steps) else 1 / LISTEN
+    if len(steps) > 2:
+        steps = np.sort(steps)[:-1]  # one gap may be a pause of this computer
+    rate = float(1 / steps.mean()) if len(steps) else 1 / LISTEN
     if topic == "scan" and abs(rate / probe.robot.lidar.rate - 1) > RATE_TOLERANCE:
         text = (
             f"comes at {rate:.1f} Hz, not {probe.robot.lidar.rate:g}; check the lidar's power, or"

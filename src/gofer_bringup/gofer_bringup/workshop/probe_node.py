@@ -16,6 +16,7 @@ from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Pose, Velocity
 from gofer_core.robot import Robot
 from gofer_core.scan import Scan
+from gofer_drive.drive import is_silence
 from gofer_msgs.msg import WheelSpeeds
 from gofer_odometry.trial import STALE, Refused, Senses
 from gofer_ros import convert, frames, qos, rangers, velocity_topic
@@ -24,6 +25,7 @@ from gofer_ros.tf import Transforms
 
 TYPES = {"scan": LaserScan, "imu": Imu, "joint_states": JointState, "odom": Odometry}
 KEPT = 400  # stamps of each topic
+STOPPED = "the robot was stopped: {}"
 
 
 class ProbeNode(Node):
@@ -83,11 +85,9 @@ class ProbeNode(Node):
         return "wheel_speeds"
 
     def command(self, velocity: Velocity) -> None:
-        if velocity != STILL:
-            if self._emergency or self.stop_reason:
-                raise Refused(f"the robot was stopped: {self.stop_reason or 'emergency stop'}")
-            if self.robot.imu and time.monotonic() - self._gyro_heard > STALE:
-                raise Refused("the IMU's readings have stopped; check its cable")
+        reason = "emergency stop" if self._emergency else self.stop_reason
+        if velocity != STILL and reason and not is_silence(reason):
+            raise Refused(STOPPED.format(reason))
         if self._send:
             self._send(velocity)
 
@@ -96,10 +96,15 @@ class ProbeNode(Node):
         if self.robot.motors.model and not self.robot.motors.encoders:
             self._roll(held.scaled(seconds))
         angles = self._angles if self._new_angles else None
-        senses = Senses(time.monotonic(), angles, self._gyro_turn, list(self._scans))
+        senses = Senses(time.monotonic(), angles, self._gyro_turn, list(self._scans), self._halt())
         self._new_angles, self._gyro_turn = False, 0.0
         self._scans.clear()
         return senses
+
+    def _halt(self) -> str:
+        if self.robot.imu and time.monotonic() - self._gyro_heard > STALE:
+            return "the IMU's readings have stopped; check its cable"
+        return STOPPED.format(self.stop_reason) if is_silence(self.stop_reason or "") else ""
 
     def _hear(self, topic: str, read: Callable[[Any], object], message: Any) -> None:
         stamp = convert.seconds(message.header.stamp)

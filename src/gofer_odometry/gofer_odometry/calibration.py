@@ -59,6 +59,7 @@ class Calibration:
 class _Leg:
     angles: Array
     seen: Pose  # the lidar's motion, the right way up
+    turn: float  # radians of that motion, not wrapped: a wrong track could add a whole turn
     whitening: Array  # turns an error of that motion into standard deviations
 
 
@@ -104,7 +105,8 @@ def _measure(robot: Robot, move: Move) -> _Leg:
             f"that finds nothing, {TOO_BARE}"
         )
     covariance = MATCH_SHARE * found.covariance * np.outer(flip, flip) + _slip(values, counted)
-    return _Leg(move.angles, seen, np.linalg.inv(np.linalg.cholesky(covariance)))
+    turn = _turn(values, move.angles) + wrap(seen.yaw - expected.yaw)
+    return _Leg(move.angles, seen, turn, np.linalg.inv(np.linalg.cholesky(covariance)))
 
 
 def _predict(values: Array, angles: Array) -> Pose:
@@ -116,6 +118,11 @@ def _predict(values: Array, angles: Array) -> Pose:
     motion = Pose.of([chords @ np.cos(headings), chords @ np.sin(headings), turns.sum()])
     base_from_lidar = Pose.of(values[3:])
     return base_from_lidar.inverse() @ motion @ base_from_lidar
+
+
+def _turn(values: Array, angles: Array) -> float:
+    left, right = (angles[-1] - angles[0]) * values[:2]
+    return float((right - left) / values[2])
 
 
 def _slip(values: Array, rolled: Array, pieces: int = 10) -> Array:
@@ -134,8 +141,8 @@ def _slip(values: Array, rolled: Array, pieces: int = 10) -> Array:
 def _errors(values: Array, legs: list[_Leg]) -> Array:
     rows = []
     for leg in legs:
-        x, y, yaw = leg.seen.as_array() - _predict(values, leg.angles).as_array()
-        rows.append(leg.whitening @ (x, y, wrap(yaw)))
+        x, y = leg.seen.position - _predict(values, leg.angles).position
+        rows.append(leg.whitening @ (x, y, leg.turn - _turn(values, leg.angles)))
     return np.concatenate(rows)
 
 

@@ -13,7 +13,7 @@ from gofer_core.grid import OCCUPIED, Grid, distance_to
 from gofer_core.map_file import load_map
 from gofer_core.pose import STILL, Pose, Velocity
 from gofer_core.robot import Placement, load_robot
-from gofer_odometry.calibration import NAMES, calibrate
+from gofer_odometry.calibration import NAMES, calibrate, pattern
 from gofer_odometry.trial import Refused, Senses, Trial
 from gofer_odometry.wiring import SOUND, WIRINGS, corrected, diagnose
 from gofer_sim.flaws import Flaws
@@ -270,6 +270,21 @@ def test_calibration_leaves_out_skids(default_robot, room):
     found = calibrate(rig.trial())
     assert found.left_out > 0
     assert found.values[:3] == pytest.approx(truth[:3], rel=0.005)
+
+
+def test_no_skid_leads_the_fit_to_a_track_that_turns_the_other_way_round(default_robot, room):
+    """A third of a turn to the left ends as two thirds to the right would."""
+    wheels = default_robot.wheels
+    other = wheels.model_copy(update={"radius": wheels.radius * 1.07, "track": wheels.track * 0.93})
+    true = default_robot.model_copy(update={"wheels": other})
+    rig = Rig(default_robot, true, room, start=Pose(2.5, -1.5, 0.4), flaws=Flaws(skids=0))
+    trial, rng = rig.trial(), np.random.default_rng(0)
+    moves = [trial.move(*step) for step in pattern(default_robot)]
+    for _ in range(12):
+        skidded, index = list(moves), rng.integers(len(moves))
+        skidded[index] = replace(moves[index], angles=moves[index].angles * rng.uniform(1, 1.1, 2))
+        trial.unbroken = lambda *steps, left=skidded: [left.pop(0) for _ in steps]
+        assert calibrate(trial).values[2] == pytest.approx(rig.simulation.chassis.track, rel=0.005)
 
 
 @pytest.mark.parametrize("fault", [{"encoders": SWAPPED}, {"encoders": SWAPPED, "motors": SWAPPED}])

@@ -244,13 +244,18 @@ def test_killed_processes_are_restarted_with_the_stop_held_and_no_jump(owner, be
     owner.wait(lambda: press(Bool(data=True)) or "emergency" in owner.reason)
     owner.wait(lambda: "mapper: mapping" in owner.log.read_text().partition("starting it again")[2])
     owner.node.destroy_publisher(next(p for p in owner.node.publishers if p.msg_type is Bool))
+    owner.wait(lambda: abs(chassis.velocity.angular) < 0.001)
+    poses.clear()
+    owner.wait(lambda: len(poses) > 30)  # more than can have been queued
+    before = convert.pose_of(poses[-1]).yaw
     os.kill(owner.processes()["motors"], signal.SIGKILL)
     owner.reason = "not restarted"
     owner.wait(lambda: owner.reason != "not restarted")
     assert "emergency" in owner.reason
     poses.clear()
     owner.wait(lambda: len(poses) > 5)
-    assert convert.pose_of(poses[-1]).yaw == pytest.approx(chassis.world_from_base.yaw, abs=0.15)
+    assert convert.pose_of(poses[-1]).yaw == pytest.approx(before, abs=0.05)
+    assert abs(before) > 0.15
     owner.wait(release.service_is_ready)
     release.call_async(Trigger.Request())
     owner.wait(lambda: is_turning(bench))

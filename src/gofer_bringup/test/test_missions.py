@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from nav2_msgs.action import NavigateToPose
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
@@ -16,9 +17,13 @@ from gofer_core.errors import BadInput
 from gofer_core.grid import FREE, OCCUPIED, Grid
 from gofer_core.map_file import save_map
 from gofer_core.pose import Pose
+from gofer_executive.leaves.registry import known_nodes
 from gofer_executive.missions.client import MissionClient
 from gofer_executive.missions.mission import load_mission
+from gofer_executive.tree import TreeNode
 from gofer_msgs.srv import ControlMission
+from gofer_ros import convert
+from gofer_ros.action_client import Call
 
 START = Pose(1.0, 0.8, 0.0)
 PLACES = """
@@ -218,3 +223,38 @@ def test_a_script_queues_cancels_and_waits(world, write):
         states = pool.submit(script)
         session.wait(states.done)
     assert states.result() == ("succeeded", "cancelled")
+
+
+class Boom(TreeNode):
+    def run(self):
+        return 1 / 0
+
+
+@pytest.mark.parametrize("as_mission", [True, False])
+def test_a_leaf_that_raises_fails_its_tree_and_stops_the_robot(
+    world, write, monkeypatch, as_mission
+):
+    monkeypatch.setitem(known_nodes(), "Boom", Boom)
+    drive = '<DriveOnHeading dist_to_travel="0.8" speed="0.3"/>'
+    tree = world.with_name("bad.xml")
+    tree.write_text(
+        f"<root><BehaviorTree><Parallel>{drive}<Boom/></Parallel></BehaviorTree></root>"
+    )
+    with simulate(stack(world), lockstep=True) as session:
+        operator = session.operator
+        session.go(START)
+        if as_mission:
+            number = session.submit(write("steps: [tree: bad.xml]"))
+            assert session.wait(lambda: operator.desk.missions[number].state == "failed", 5)
+            why = operator.desk.missions[number].doing
+        else:
+            client = operator.action_client(NavigateToPose, "navigate_to_pose")
+            assert client.wait_for_server(60)
+            goal = NavigateToPose.Goal(pose=convert.stamped(START, 0), behavior_tree=str(tree))
+            call = Call(operator, client, goal)
+            assert session.wait(lambda: call.done, 5)
+            why = call.reason
+        session.wait(lambda: False, 3)
+        assert "ZeroDivisionError" in why
+        assert operator.truth.poses[-1].distance_to(START) < 0.1
+        assert session.go(Pose(1.5, 0.8, 0)).success

@@ -1,6 +1,5 @@
 """The executive: runs a behaviour tree for each goal, one goal at a time."""
 
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +13,7 @@ from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPo
 from py_trees.common import Status
 
 from gofer_core.errors import BadInput
+from gofer_executive.crashes import crash
 from gofer_executive.leaves import driving, trips
 from gofer_executive.leaves.context import POSE_MAX_AGE as POSE_MAX_AGE
 from gofer_executive.leaves.context import Context
@@ -148,16 +148,16 @@ class ExecutiveNode(Node):
             self._job = Job(goal, kind, root_for(goal.request))
         except BadInput as error:
             self._give_up(goal, _unknown(kind), f"the goal cannot be used: {error}")
-        except Exception as error:  # noqa: BLE001 - a user's leaf must not end the process
-            self._give_up(goal, _unknown(kind), self._crash(error))
+        except Exception as error:  # noqa: BLE001
+            self._give_up(goal, _unknown(kind), crash(self, error))
 
     def _halt(self) -> None:
         job, self._job = self._job, None
         if job and job.root.status in (Status.RUNNING, Status.INVALID):
             try:
                 job.root.stop(Status.INVALID)
-            except Exception as error:  # noqa: BLE001 - as above
-                self._crash(error)
+            except Exception as error:  # noqa: BLE001
+                crash(self, error)
             self._display.show(job.root)
 
     def _tick(self) -> None:
@@ -168,8 +168,8 @@ class ExecutiveNode(Node):
         root = job.root
         try:
             root.tick_once()
-        except Exception as error:  # noqa: BLE001 - as above
-            self._give_up(job.goal, _unknown(job.kind), self._crash(error))
+        except Exception as error:  # noqa: BLE001
+            self._give_up(job.goal, _unknown(job.kind), crash(self, error))
             return
         self._display.show(root)
         if root.status is Status.RUNNING:
@@ -184,10 +184,6 @@ class ExecutiveNode(Node):
             self.get_logger().info("arrived")
             job.goal.succeed(missed_waypoints=getattr(root, "missed", []))
             self._halt()
-
-    def _crash(self, error: Exception) -> str:
-        self.get_logger().error(traceback.format_exc())
-        return f"a node of the tree raised {error!r}"
 
     def _give_up(self, goal: Goal, code: int, why: str) -> None:
         self.get_logger().warning(f"gave up: {why}")

@@ -8,6 +8,7 @@ from py_trees.common import Status
 from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
+from gofer_executive.crashes import crash
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.display import TreeDisplay
 from gofer_executive.leaves.driving import FollowPath, NavigateToPose
@@ -105,7 +106,10 @@ class MissionsNode(Node):
             board = Blackboard(self._shared, entry=entry, output=self._output.absolute())
             self._running = entry, mission_tree(board)
         entry.state, tree = "running", self._running[1]
-        tree.tick_once()
+        try:
+            tree.tick_once()
+        except Exception as error:  # noqa: BLE001
+            entry.state, entry.doing = "failed", crash(self, error)
         if tree.status is Status.SUCCESS:
             entry.state, entry.doing = "succeeded", ""
         elif tree.status is Status.FAILURE:
@@ -117,7 +121,10 @@ class MissionsNode(Node):
     def _halt(self) -> None:
         if self._running:
             entry, tree = self._running
-            tree.stop(Status.INVALID)
+            try:
+                tree.stop(Status.INVALID)
+            except Exception as error:  # noqa: BLE001
+                crash(self, error)
             if entry.state == "running":
                 entry.state, entry.doing = "queued", "interrupted by a more urgent mission"
         self._running = None

@@ -187,7 +187,11 @@ class TreeNode(Behaviour):
 
     def tick_once(self) -> None:
         # Without py_trees' debugging text, which costs several times what a tick does.
-        status = self.update()
+        try:
+            status = self.update()
+        except Exception:
+            self.stop(Status.INVALID)  # on its first tick, no parent would know of what it began
+            raise
         if status is Status.RUNNING:
             self.status = status
         else:

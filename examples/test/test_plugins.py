@@ -39,6 +39,19 @@ def test_the_planner_keeps_to_the_walls(room):
     assert to_walls.min() > 0.18 and to_walls.max() < 1.0
 
 
+@pytest.mark.parametrize(
+    ("planner", "words"),
+    [(lambda _: 1 / 0, "ZeroDivision"), (lambda _: None, "rows"), (lambda _: [[0, 1]], "rows")],
+)
+def test_a_faulty_planner_fails_only_its_query(install, monkeypatch, room, planner, words):
+    monkeypatch.setitem(sys.modules, "vendor", SimpleNamespace(plan=planner))
+    install(("gofer.planners", "faulty", "vendor:plan"))
+    costmap = Costmap(Footprint.disc(0.18))
+    costmap.set_map(room)
+    with pytest.raises(PlanningFailed, match=words):
+        plan(costmap.snapshot(), Pose(), Pose(1, 0), "faulty")
+
+
 def test_the_imu_is_heard_through_a_serial_port():
     far, near = os.openpty()
     imu = Imu(model="Text_IMU", port=os.ttyname(near), baud=115200)

@@ -1,8 +1,9 @@
 """The planners, by name. Each takes a Query and gives (N, 3) map poses."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, update_wrapper
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,7 +65,23 @@ def planner_named(name: str) -> Callable[[Query], Array]:
         planner: Callable[[Query], Array] = plugins.load_plugin(plugins.PLANNERS, name)
     except BadInput as error:
         raise PlanningFailed(Failure.INVALID_PLANNER, f"The planner {name}: {error}.") from None
-    return planner
+    return update_wrapper(partial(_by_plugin, name, planner), planner)
+
+
+def _by_plugin(name: str, planner: Callable[[Query], Array], query: Query) -> Array:
+    """A fault in a user's code must fail the one query, and not end the process."""
+    try:
+        path = np.asarray(planner(query), float)
+    except (PlanningFailed, OutOfTime):
+        raise
+    except Exception as error:
+        logging.getLogger(__name__).exception("the planner %s failed", name)
+        raise PlanningFailed(Failure.UNKNOWN, f"The planner {name} raised {error!r}.") from None
+    if path.shape[1:] != (3,) or not len(path) or not np.isfinite(path).all():
+        raise PlanningFailed(
+            Failure.UNKNOWN, f"The planner {name} must give rows of a finite x, y and yaw."
+        )
+    return path
 
 
 def _on_grid(query: Query, guided: bool) -> Array:

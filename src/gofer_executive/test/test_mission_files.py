@@ -139,6 +139,14 @@ def test_an_unreadable_file_is_set_aside_whole(tmp_path, content):
     assert [path.read_text() for path in tmp_path.glob("*unreadable*")] == [content]
 
 
+def test_an_unreadable_file_that_cannot_be_set_aside_is_named(tmp_path):
+    (tmp_path / "missions.json").write_text("{")
+    (tmp_path / "missions.unreadable-0.json").mkdir()
+    with pytest.raises(BadInput, match="nor set aside"):
+        Agenda(tmp_path / "missions.json")
+    assert (tmp_path / "missions.json").read_text() == "{"
+
+
 def test_the_queue_is_bounded():
     agenda = Agenda()
     for _ in range(3 * ENDED_KEPT):

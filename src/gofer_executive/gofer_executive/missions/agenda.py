@@ -139,7 +139,11 @@ class Agenda:
                 parse_mission(entry.text, entry.name)
         except (BadInput, ValueError) as error:
             aside = path.with_name(f"{path.stem}.unreadable-{now:.0f}{path.suffix}")
-            path.replace(aside)
+            try:
+                path.replace(aside)
+            except OSError as trouble:
+                mend = f"nor set aside ({trouble.strerror}); move it away"
+                raise BadInput(f"{path}: cannot be read ({error}), {mend}") from None
             _log.warning(f"the saved missions cannot be read ({error}); they are kept as {aside}")
             return
         self.entries = stored.entries

@@ -15,6 +15,7 @@ from std_msgs.msg import String
 from gofer_control import moves
 from gofer_control.dock_node import DockWatch
 from gofer_control.follower import Follower, FollowerSettings, UnknownController
+from gofer_control.governor import PERIOD
 from gofer_control.local_costmap import local_costs
 from gofer_control.lookout import Lookout, Outlook
 from gofer_control.step import State, Step
@@ -33,7 +34,6 @@ from gofer_ros.node import OK, WARN, Node
 from gofer_ros.process import run
 from gofer_ros.tf import Transforms
 
-PERIOD = 0.05  # seconds
 MAX_AGE = 0.4  # seconds; older input stops the robot
 PATIENCE = 3.0  # seconds without input, after which the goal is given up
 COSTMAP = "local_costmap/costmap"

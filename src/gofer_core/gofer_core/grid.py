@@ -58,6 +58,11 @@ class Grid:
         return bool(0 <= column < self.width and 0 <= row < self.height)
 
 
+def clearance_of(floor: NDArray[np.bool_]) -> NDArray[np.float32]:
+    """In cells, from each centre to the nearest off the floor. The floor ends with the grid."""
+    return distance_to(np.pad(~floor, 1, constant_values=True))[1:-1, 1:-1]
+
+
 def distance_to(mask: NDArray[np.bool_]) -> NDArray[np.float32]:
     """From each cell's centre to the nearest centre in `mask`, in cells. Huge if it is empty."""
     outside = np.logical_not(mask).view(np.uint8)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from gofer_core.footprint import Footprint
-from gofer_core.grid import Grid, distance_to
+from gofer_core.grid import Grid, clearance_of, distance_to
 from gofer_core.polyline import resampled
 from gofer_core.pose import Array, Pose
 from gofer_core.settings import Metres, Settings
@@ -119,8 +119,8 @@ def _window(grid: Grid, start: Pose) -> tuple[Grid, Array]:
     reach, stride = LONGEST_RETREAT / grid.resolution, max(1, round(CELL / grid.resolution))
     left, low = np.maximum(grid.to_cells(start.position) - reach, 0).astype(int).tolist()
     right, high = (grid.to_cells(start.position) + reach).astype(int).tolist()
-    solid = np.pad(~grid.free()[low:high, left:right], 1, constant_values=True)
-    room = (distance_to(solid)[1:-1:stride, 1:-1:stride] - 0.5) * grid.resolution
+    room = clearance_of(grid.free()[low:high, left:right])[::stride, ::stride]
+    room = (room - 0.5) * grid.resolution
     corner = (np.array([left, low]) - (stride - 1) / 2) * grid.resolution
     cells = grid.cells[low:high:stride, left:right:stride]
     return Grid(cells, grid.resolution * stride, grid.origin @ Pose(*corner)), np.asarray(room)

@@ -15,17 +15,8 @@ from gofer_matching.walls import NOISE, Walls, carried, facets_of
 _BLIND = math.radians(120)  # a scanner with a wider gap has a fast mirror, and too little to go by
 _SLIGHT = 0.015  # metres or radians of motion during a sweep
 _WORST = 4.0  # times that motion, one sigma: ample, as de-skewing backwards doubles the bend
-_SCALES = (
-    0.25,
-    0.25,
-    0.2,
-    0.15,
-    0.1,
-    0.1,
-    0.06,
-    0.04,
-    0.03,
-)  # metres: the loss narrows step by step
+# Metres: the loss narrows step by step.
+_SCALES = (0.25, 0.25, 0.2, 0.15, 0.1, 0.1, 0.06, 0.04, 0.03)
 _POSE_DOUBT = 0.05  # metres and radians
 
 

@@ -19,9 +19,7 @@ from gofer_ros.action_server import Goal, Server
 if TYPE_CHECKING:
     from gofer_planning.node import PlannerNode
 
-STRAYING = (
-    0.04  # metres that a robot leaves its line by: passes overlap, and keep off walls, so much
-)
+STRAYING = 0.04  # metres by which a robot leaves its line; passes overlap and keep off walls so far
 
 
 def serve_coverage(node: PlannerNode) -> None:

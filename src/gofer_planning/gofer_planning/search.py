@@ -22,9 +22,8 @@ FIRST_ENTRIES = 1 << 17  # of the open set; a search that needs more starts agai
 
 _ROOT_2 = math.sqrt(2)
 _ROUNDING = 1e-7  # sums that differ by less are the same steps in another order
-_COLUMN_STEP = np.array(
-    [1, 0, -1, 0, 1, -1, -1, 1]
-)  # diagonal 4 + i lies between sides i and i + 1
+# Diagonal 4 + i lies between sides i and i + 1.
+_COLUMN_STEP = np.array([1, 0, -1, 0, 1, -1, -1, 1])
 _ROW_STEP = np.array([0, 1, 0, -1, 1, 1, -1, -1])
 _LENGTH = np.hypot(_COLUMN_STEP, _ROW_STEP)
 _LOWEST_BIT = np.array([max(0, (n & -n).bit_length() - 1) for n in range(256)], np.uint8)

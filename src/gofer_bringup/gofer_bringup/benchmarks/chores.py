@@ -14,7 +14,7 @@ import numpy as np
 from gofer_bringup import progress, shipped
 from gofer_bringup.session import Outcome, simulate
 from gofer_bringup.stack import Mode, Simulated, describe
-from gofer_core.grid import Grid, distance_to
+from gofer_core.grid import Grid, clearance_of
 from gofer_core.map_file import load_map
 from gofer_core.pose import Array, Pose
 
@@ -41,7 +41,7 @@ class Tally:
 
 
 def stops(grid: Grid, count: int, rng: np.random.Generator) -> list[Pose]:
-    roomy = distance_to(np.pad(~grid.free(), 1, constant_values=True))[1:-1, 1:-1]
+    roomy = clearance_of(grid.free())
     _, regions = cv2.connectedComponents(
         (roomy * grid.resolution >= ROOM).view("u1"), connectivity=4
     )

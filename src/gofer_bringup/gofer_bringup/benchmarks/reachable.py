@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from gofer_core.grid import Grid, distance_to
+from gofer_core.grid import Grid, clearance_of, distance_to
 from gofer_core.pose import Array, Pose
 from gofer_planning.snapshot import region_of
 
 
 def reachable_floor(world: Grid, radius: float, start: Pose) -> Array:
     """The centres of the cells that a disc can sweep from `start`, with nothing to spare."""
-    to_solid = distance_to(np.pad(~world.free(), 1, constant_values=True))[1:-1, 1:-1]
+    to_solid = clearance_of(world.free())
     column, row = (int(index) for index in world.to_cells(start.position))
     centres = region_of((to_solid - 0.5) * world.resolution >= radius, (column, row))
     return world.centres(world.free() & ((distance_to(centres) - 0.5) * world.resolution <= radius))

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from gofer_core.grid import distance_to
+from gofer_core.grid import clearance_of
 from gofer_core.kernels import Bools2, Floats2, Ints2
 from gofer_core.polyline import distances_along
 
@@ -20,7 +20,7 @@ MOST_CELLS = 20_000  # of a region, that are used to choose its lanes' angle
 def strokes(floor: Bools2, width: float) -> list[Floats2]:
     """Lines of cell centres, along the edges of `floor` and across it."""
     lines = _edges(floor, width)
-    inner = distance_to(np.pad(~floor, 1, constant_values=True))[1:-1, 1:-1] > width / 2 + 1
+    inner = clearance_of(floor) > width / 2 + 1
     labels, _ = ndimage.label(inner, np.ones((3, 3)))
     for label, box in enumerate(ndimage.find_objects(labels), 1):
         cells = np.argwhere(labels[box] == label) + np.array([box[0].start, box[1].start])

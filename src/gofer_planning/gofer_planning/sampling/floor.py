@@ -5,7 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from gofer_core.grid import distance_to
+from gofer_core.grid import clearance_of
 from gofer_core.kernels import Bools2, Floats1, kernel
 from gofer_planning.sampling.space import Space
 
@@ -24,7 +24,7 @@ def within_cell(point: Floats1) -> Floats1:
 def floor_space(fits: Bools2) -> Space:
     """A motion is free if every cell that it passes through is in `fits`."""
     column, row, width, height = cv2.boundingRect(fits.view(np.uint8))
-    room = distance_to(np.pad(~fits, 1, constant_values=True))[1:-1, 1:-1]
+    room = clearance_of(fits)
     world = np.concatenate([fits.shape, room.ravel()], dtype=float)
     low, size = np.array([column, row], float), np.array([width, height])
     return Space(low, low + size, _is_free, world, max(2.0, REACH * math.hypot(width, height)))

@@ -10,10 +10,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from gofer_core.grid import clearance_of
 from gofer_core.kernels import Bools2
 from gofer_core.pose import Array
 from gofer_planning.skeleton import skeleton
-from gofer_planning.topology.floor import chord, clearance_of
+from gofer_planning.topology.floor import chord
 
 NARROWEST, WIDEST = 0.5, 2.0  # metres
 NEIGHBOURHOOD = 0.3  # metres, within which the skeleton is nowhere narrower

@@ -6,17 +6,11 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.grid import distance_to
 from gofer_core.kernels import Bools2, Ints2, kernel
 from gofer_core.pose import Array
 
 NOBODY = -1  # the owner of a cell that has none
 OPPOSITE = -0.7  # the cosine of the least angle between the two sides of a passage
-
-
-def clearance_of(floor: Bools2) -> NDArray[np.float32]:
-    """In cells, from each centre to the nearest off the floor. The floor ends with the grid."""
-    return distance_to(np.pad(~floor, 1, constant_values=True))[1:-1, 1:-1]
 
 
 def unfurnished(floor: Bools2, longest: float, wall: float = 0.0) -> Bools2:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from gofer_core.grid import Grid
+from gofer_core.grid import Grid, clearance_of
 from gofer_core.kernels import Bools2, Ints2
 from gofer_core.pose import Array, Pose
 from gofer_planning.topology.doorways import NARROWEST, find_doorways
-from gofer_planning.topology.floor import NOBODY, clearance_of, owners_at, share_out, unfurnished
+from gofer_planning.topology.floor import NOBODY, owners_at, share_out, unfurnished
 
 FURNITURE = 2.5  # metres; a longer island is part of the building
 WALL = 0.25  # metres; an island as thin as this may be the wall between two doors

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.grid import Grid
+from gofer_core.grid import Grid, clearance_of
 from gofer_core.kernels import Bools2, Ints2
 from gofer_core.polyline import distances_along
 from gofer_core.pose import Array, Pose
@@ -22,7 +22,6 @@ from gofer_planning.snapshot import Snapshot
 from gofer_planning.topology.floor import (
     NOBODY,
     chord,
-    clearance_of,
     owners_at,
     share_out,
     unfurnished,

@@ -117,7 +117,7 @@ class Link:
             logging.getLogger(__name__).exception("the %s bridge failed", self._name)
             self._tell(False, f"the bridge failed with {error!r}; please report this")
         finally:
-            with suppress(OSError, termios.error):
+            with suppress(Exception):  # A driver that has failed may fail here too.
                 self._driver.part(port)
 
     def _listen(self, port: Port) -> None:

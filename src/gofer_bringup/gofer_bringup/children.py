@@ -15,6 +15,7 @@ from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
 from gofer_core.errors import ProcessDied as ProcessDied
 
 GRACE = 30.0  # seconds for a process to stop by itself; the mapper saves first
+QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl
 
@@ -57,19 +58,7 @@ class Children(ExitStack):
                 progress.say(f"{news}; starting it again in {delay:g} s")
 
     def _start(self, name: str) -> None:
-        members = self._members[name]
-        placing = ["-r", f"__ns:=/{members[0].namespace}"] * bool(members[0].namespace)
-        self.processes[name] = subprocess.Popen(
-            [
-                *(sys.executable, "-m", "gofer_bringup.container"),
-                *(member.executable for member in members),
-                *("--ros-args", *placing, *ros_arguments(members), *self._arguments),
-            ],
-            stdin=subprocess.DEVNULL,
-            stdout=sys.__stderr__,
-            start_new_session=True,  # Ctrl-Z must not freeze the motor bridge
-            preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
-        )
+        self.processes[name] = start_container(self._members[name], self._arguments)
         self.pids[name] = self.processes[name].pid
 
     def _stop(self) -> None:
@@ -77,8 +66,32 @@ class Children(ExitStack):
             process.terminate()
             process.send_signal(signal.SIGCONT)  # or a frozen one would not hear it
         for process in self.processes.values():
-            try:
-                process.wait(GRACE)
-            except subprocess.TimeoutExpired:
-                process.kill()
-                process.wait()
+            await_end(process, GRACE)
+
+
+def start_container(
+    members: Sequence[NodeSpec], arguments: Sequence[str], pass_fds: Sequence[int] = ()
+) -> subprocess.Popen[bytes]:
+    """A process of these nodes, which ends with the thread that calls this."""
+    placing = ["-r", f"__ns:=/{members[0].namespace}"] * bool(members[0].namespace)
+    return subprocess.Popen(
+        [
+            *(sys.executable, "-m", "gofer_bringup.container"),
+            *(member.executable for member in members),
+            *("--ros-args", *placing, *ros_arguments(members), *arguments),
+        ],
+        stdin=subprocess.DEVNULL,
+        stdout=sys.__stderr__,
+        pass_fds=pass_fds,
+        start_new_session=True,  # Ctrl-Z must not freeze the motor bridge
+        preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
+    )
+
+
+def await_end(process: subprocess.Popen[bytes], seconds: float) -> None:
+    """Kill it if it takes longer."""
+    try:
+        process.wait(seconds)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()

@@ -5,20 +5,16 @@ itself, in a `Console`: the address then outlasts a stack, the console's death n
 its process need not exist until somebody looks.
 """
 
-import ctypes
 import json
-import signal
 import socket
-import subprocess
-import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from multiprocessing.connection import wait
 from pathlib import Path
-from typing import Any
 
 from gofer_bringup import progress, shipped
+from gofer_bringup.children import QUIET, await_end, start_container
 from gofer_bringup.stack import NodeSpec
 from gofer_console.address import Address, links, token_for
 from gofer_console.places import LONGEST_NAME, MOST_PLACES, places_beside
@@ -28,8 +24,6 @@ from gofer_ros.node import Node
 OFF = "off"
 PAUSE = 1.0  # seconds before a console that has died is started again
 GRACE = 5.0  # seconds for it to stop by itself
-_PR_SET_PDEATHSIG = 1
-_prctl = ctypes.CDLL(None).prctl
 
 Fixed = Mapping[str, Sequence[float]]
 
@@ -116,36 +110,16 @@ class Console(ExitStack):
 
 def _keep(node: NodeSpec, listener: socket.socket, ended: socket.socket, at_once: bool) -> None:
     """Start the console whenever a connection waits and none is running, until `ended` closes."""
-    placing = ["-r", f"__ns:=/{node.namespace}"] * bool(node.namespace)
-    command = [
-        *(sys.executable, "-m", "gofer_bringup.container", node.name, "--ros-args", *placing),
-        *(*node.arguments(), "--log-level", "warn", "--disable-external-lib-logs"),
-    ]
     while at_once or ended not in wait([listener, ended]):
         at_once = False
-        child = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=sys.__stderr__,
-            pass_fds=[listener.fileno()],
-            start_new_session=True,
-            preexec_fn=lambda: _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM),
-        )
+        child = start_container([node], QUIET, [listener.fileno()])
         while child.poll() is None:
             if wait([ended], PAUSE):
-                _end(child)
+                child.terminate()
+                await_end(child, GRACE)
                 return
         progress.say(f"the console ended with status {child.returncode}; a page starts it again")
         wait([ended], PAUSE)
-
-
-def _end(child: subprocess.Popen[Any]) -> None:
-    child.terminate()
-    try:
-        child.wait(GRACE)
-    except subprocess.TimeoutExpired:
-        child.kill()
-        child.wait()
 
 
 def _state(name: str) -> Path:

@@ -12,7 +12,7 @@ from typing import Any
 
 from nav2_msgs.srv import SaveMap
 
-from gofer_bringup.children import Children
+from gofer_bringup.children import QUIET, Children
 from gofer_bringup.in_lockstep import InLockstep
 from gofer_bringup.operator_node import OperatorNode
 from gofer_bringup.stack import NodeSpec, ros_arguments
@@ -24,7 +24,6 @@ from gofer_ros.domain import private_domain
 from gofer_ros.ledger import Ledger
 from gofer_ros.process import LOOK_UP_INTERVAL, Process
 
-QUIET = ("--log-level", "warn", "--disable-external-lib-logs")
 STALL = 120.0  # seconds of wall time in which simulated time must move
 SETTLING = 0.3  # seconds for a robot to come to rest after its last command
 

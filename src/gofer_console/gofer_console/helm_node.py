@@ -21,6 +21,7 @@ from gofer_console.server import Visitor
 from gofer_console.steering import Steering
 from gofer_core.errors import BadInput
 from gofer_core.pose import Pose, Velocity
+from gofer_core.stop_reasons import is_emergency
 from gofer_msgs.msg import Mission, Missions
 from gofer_msgs.srv import ControlMission, SubmitMission
 from gofer_ros import convert, frames, qos, velocity_topic
@@ -164,7 +165,7 @@ class Helm:
         self._publish_twist(message)
 
     def _hear_stop_reason(self, message: String) -> None:
-        self._held = message.data.startswith("emergency stop")
+        self._held = is_emergency(message.data)
         self._pressed &= not self._held
         self._board.post(stop_reason=message.data)
         self._post_emergency()

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, Field
 
 from gofer_core.errors import BadInput
 from gofer_core.files import write_whole
+from gofer_core.map_id import beside
 from gofer_core.settings import Metres, Settings, checked
 from gofer_core.yaml_file import read_yaml
 
@@ -25,9 +26,8 @@ def _check_name(name: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
-Place = Annotated[
-    tuple[Metres, ...], Field(min_length=2, max_length=3)
-]  # x, y, and a yaw unless any will do
+# x, y, and a yaw unless any will do
+Place = Annotated[tuple[Metres, ...], Field(min_length=2, max_length=3)]
 
 
 class _Stored(Settings):
@@ -61,7 +61,7 @@ class Places:
 
 
 def places_beside(map_file: Path) -> Path:
-    return map_file.with_name(f"{Path(map_file.name.removesuffix('.gz')).stem}.places.yaml")
+    return beside(map_file, "places")
 
 
 def write_places(path: Path, places: Mapping[str, Place]) -> None:

@@ -6,5 +6,5 @@ Maps            `grid`, `masks`; `map_file`, `marker_file`, `map_id`
 The robot file  `robot`, with `devices`, `arm`, `sight` and `dock`; `models/`, `description`
 Recordings      `recording`, from `carmen` or `bags/`; `mrclam`
 Any input       `files`, `yaml_file`, `markup`, `table`, `image_file`; `settings`, `errors`
-For all         `kernels` to compile hot loops, `kalman`, `plugins`
+For all         `kernels` to compile hot loops, `kalman`, `plugins`, `stop_reasons`
 """

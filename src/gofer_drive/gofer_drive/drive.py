@@ -8,6 +8,7 @@ from gofer_core.pose import STILL, Velocity
 from gofer_core.rangers import Echo
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan
+from gofer_core.stop_reasons import EMERGENCY as EMERGENCY
 from gofer_drive.arbiter import LAPSED, WATCHDOG, Arbiter, Source
 from gofer_drive.guard import Guard
 from gofer_drive.limits import approach, within_limits
@@ -18,7 +19,6 @@ PERIOD = 0.05  # seconds between two outputs
 SILENCE = 0.4  # seconds after which a sensor or a node counts as gone
 HELD_BACK = 0.1  # of what is wanted; with less allowed, the guard has as good as stopped the robot
 LIDAR, ODOMETRY, WORKSTATION = "the lidar", "odometry", "the workstation"
-EMERGENCY = "emergency stop; call `release_emergency_stop` to go on"
 SILENT = "nothing fresh from"
 CUT = 1.0  # seconds of silence from the workstation that count as a lost link
 CREEP = {"speed": 0.1, "turn_rate": 0.3}  # with an arm out, which nothing else steers clear

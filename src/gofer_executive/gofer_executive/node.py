@@ -149,7 +149,7 @@ class ExecutiveNode(Node):
         except BadInput as error:
             self._give_up(goal, _unknown(kind), f"the goal cannot be used: {error}")
         except Exception as error:  # noqa: BLE001
-            self._give_up(goal, _unknown(kind), crash(self, error))
+            self._give_up(goal, _unknown(kind), crash(error, self.get_logger().error))
 
     def _halt(self) -> None:
         job, self._job = self._job, None
@@ -157,7 +157,7 @@ class ExecutiveNode(Node):
             try:
                 job.root.stop(Status.INVALID)
             except Exception as error:  # noqa: BLE001
-                crash(self, error)
+                crash(error, self.get_logger().error)
             self._display.show(job.root)
 
     def _tick(self) -> None:
@@ -169,7 +169,7 @@ class ExecutiveNode(Node):
         try:
             root.tick_once()
         except Exception as error:  # noqa: BLE001
-            self._give_up(job.goal, _unknown(job.kind), crash(self, error))
+            self._give_up(job.goal, _unknown(job.kind), crash(error, self.get_logger().error))
             return
         self._display.show(root)
         if root.status is Status.RUNNING:

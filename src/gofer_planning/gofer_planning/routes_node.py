@@ -11,6 +11,7 @@ from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
 from gofer_core.pose import Array, Pose
+from gofer_core.stop_reasons import is_emergency
 from gofer_planning.snapshot import Snapshot
 from gofer_planning.topology.barriers import Search, clear_of, search_between
 from gofer_planning.topology.experience import Experience
@@ -68,7 +69,7 @@ class LearnedRoutes:
             self._finish()
 
     def _hear_stop_reason(self, message: String) -> None:
-        self._emergency = message.data.startswith("emergency stop")
+        self._emergency = is_emergency(message.data)
 
     def _is_held(self) -> bool:
         return self._emergency or self._node.sure_pose() is None

@@ -8,6 +8,7 @@ from py_trees.common import Status
 from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
+from gofer_core.stop_reasons import is_emergency
 from gofer_executive.crashes import crash
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.display import TreeDisplay
@@ -63,7 +64,7 @@ class MissionsNode(Node):
         self._tell()
 
     def _hear_stop_reason(self, message: String) -> None:
-        self._emergency = message.data.startswith("emergency stop")
+        self._emergency = is_emergency(message.data)
 
     def _submit(self, request: SubmitMission.Request) -> SubmitMission.Response:
         name = request.name[:100] or "mission"
@@ -109,7 +110,7 @@ class MissionsNode(Node):
         try:
             tree.tick_once()
         except Exception as error:  # noqa: BLE001
-            entry.state, entry.doing = "failed", crash(self, error)
+            entry.state, entry.doing = "failed", crash(error, self.get_logger().error)
         if tree.status is Status.SUCCESS:
             entry.state, entry.doing = "succeeded", ""
         elif tree.status is Status.FAILURE:
@@ -124,7 +125,7 @@ class MissionsNode(Node):
             try:
                 tree.stop(Status.INVALID)
             except Exception as error:  # noqa: BLE001
-                crash(self, error)
+                crash(error, self.get_logger().error)
             if entry.state == "running":
                 entry.state, entry.doing = "queued", "interrupted by a more urgent mission"
         self._running = None

@@ -24,6 +24,8 @@ from gofer_ros.domain import private_domain
 from gofer_ros.ledger import Ledger
 from gofer_ros.process import LOOK_UP_INTERVAL, Process
 
+# rclpy never frees this service's 110 kB, which would pile up as nodes are killed in one process.
+UNDESCRIBED = ("-p", "start_type_description_service:=false")
 STALL = 120.0  # seconds of wall time in which simulated time must move
 SETTLING = 0.3  # seconds for a robot to come to rest after its last command
 
@@ -140,7 +142,7 @@ def simulate_openly(
     """As `simulate` in lockstep, for a caller that meddles with the nodes and their messages."""
     with ExitStack() as stack:
         domain = stack.enter_context(private_domain())
-        operators, whole = _in_lockstep(stack, nodes, ledger, arguments)
+        operators, whole = _in_lockstep(stack, nodes, ledger, [*UNDESCRIBED, *arguments])
         yield _ready(operators, whole.advance, {}, domain), whole
 
 

@@ -1,10 +1,14 @@
 """A short day of faults, and what long ones have found."""
 
+import ctypes
+import gc
 import json
 import shutil
+import statistics
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import pairwise
 
 from gofer_bringup import shipped
 from gofer_bringup.endurance.faults import KINDS
@@ -26,6 +30,27 @@ def test_errands_go_on_through_every_kind_of_fault(tmp_path):
     assert (report["success"], report["wrongs"]) == (True, [])
     assert set(report["faults"]) == set(KINDS)
     assert report["arrived"] >= 3 and report["metres"] > 30
+
+
+def allocated():
+    """The bytes in use on the C library's heap."""
+    figures = type("Figures", (ctypes.Structure,), {"_fields_": [("all", ctypes.c_size_t * 10)]})
+    ask = ctypes.CDLL(None).mallinfo2
+    ask.restype = figures
+    gc.collect()
+    return ask().all[7]
+
+
+def test_a_killed_node_gives_its_memory_back(office):
+    """Or a day's restarts would pass for a leak. With rclpy's defaults each keeps 110 kB."""
+    sizes = []
+    with simulate_openly(office(), Ledger()) as (session, whole):
+        for _ in range(21):
+            whole.kill("drive")
+            whole.revive("drive")
+            session.wait(lambda: False, 0.2)
+            sizes.append(allocated())
+    assert statistics.median(after - before for before, after in pairwise(sizes)) < 30_000
 
 
 def test_a_wait_lasts_its_time_though_the_clock_jumps(office):

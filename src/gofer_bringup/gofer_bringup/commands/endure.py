@@ -85,5 +85,5 @@ def run(given: Namespace) -> Result:
 
 def _last_legs(log: Log) -> list[Array]:
     """Of the last ten minutes, cut at each kidnap."""
-    trail = np.array(log.trail[-600:])
+    trail = np.array(log.trail)
     return np.split(trail, np.flatnonzero(np.hypot(*np.diff(trail, axis=0).T) > 3) + 1)

@@ -3,7 +3,7 @@
 import gc
 import math
 import tempfile
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -36,6 +36,7 @@ HANG = {"errand": 900.0, "explore": 3600.0}  # seconds
 SHRUNK = 0.9  # share of its greatest floor below which a map counts as lost
 PARTS = 8  # of the day; autonomy is killed only in the first and last, or that would hide a leak
 SAMPLES = 48  # of memory, in a day
+TRAIL = 600  # of the last seconds, whose places are kept
 ERRAND = "{{version: 1, places: {{stop: [{}, {}, {}]}}, steps: [go: stop]}}"
 
 
@@ -62,7 +63,7 @@ class Log:
     megabytes: list[tuple[float, float]] = field(default_factory=list)  # each with its time
     given_up: list[dict[str, Any]] = field(default_factory=list)  # with its reason, which is fair
     wrongs: list[dict[str, Any]] = field(default_factory=list)  # what must never happen
-    trail: list[Array] = field(default_factory=list)  # a place for each second
+    trail: deque[Array] = field(default_factory=lambda: deque(maxlen=TRAIL))
 
 
 class Day:
@@ -114,6 +115,7 @@ class Day:
 
     def _tick(self) -> None:
         operator, log = self._session.operator, self.log
+        second = math.ceil(log.seconds)
         place, log.seconds = operator.truth.poses[-1], self._began + operator.time
         if (step := place.distance_to(self._place)) < ARRIVED:
             log.metres += step
@@ -121,7 +123,7 @@ class Day:
             self._kidnapped = log.seconds, self._place
         self._place = place
         del operator.truth.times[:-1], operator.truth.poses[:-1]
-        if len(log.trail) < log.seconds:
+        if log.seconds > second:
             log.trail.append(place.position)
         if operator.contacts > self._contacts:
             self._contacts = operator.contacts

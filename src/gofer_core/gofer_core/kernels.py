@@ -21,6 +21,7 @@ Singles2 = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
 Singles3 = Annotated[NDArray[np.float32], numba.float32[:, :, ::1]]
 Ints1 = Annotated[NDArray[np.int64], numba.int64[::1]]
 Ints2 = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
+Halves1 = Annotated[NDArray[np.int32], numba.int32[::1]]  # half the memory, for a large map
 Bytes2 = Annotated[NDArray[np.uint8], numba.uint8[:, ::1]]
 Cells2 = Annotated[NDArray[np.int8], numba.int8[:, ::1]]
 Bools1 = Annotated[NDArray[np.bool_], numba.boolean[::1]]

@@ -87,8 +87,9 @@ class Costmap:
 
         def clearance_of(solid: NDArray[np.bool_]) -> NDArray[np.float32]:
             to_centres = distance_to(np.pad(solid, 1, constant_values=not crossable))[1:-1, 1:-1]
-            to_edges = (to_centres - 0.5) * grid.resolution
-            return np.clip(to_edges, 0, ample).astype(np.float32, copy=False)
+            to_edges = to_centres - np.float32(0.5)
+            to_edges *= grid.resolution  # in place: on a large map, fresh memory is the main cost
+            return to_edges.clip(0, ample, out=to_edges)
 
         self._zones.lay_over(grid)
         solid, forbidden = grid.cells == OCCUPIED, self._zones.forbidden

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from gofer_core.kernels import Bools1, Bools2, Ints1, kernel
+from gofer_core.kernels import Bools1, Bools2, Halves1, Ints1, kernel
 
 # Cells by which two solids must be further from each other than from a branch between them. The
 # steps of a slanting wall are not, and so get no branches.
@@ -37,7 +37,7 @@ def skeleton(free: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """
     kept = np.ascontiguousarray(np.pad(np.asarray(free, bool), 1))
     nearest = ndimage.distance_transform_edt(kept, return_distances=False, return_indices=True)
-    rows, columns = np.asarray(nearest, np.int64).reshape(2, -1)
+    rows, columns = np.asarray(nearest, np.int32).reshape(2, -1)
     cells, steps = kept.ravel(), _ROW_STEP * kept.shape[1] + _COLUMN_STEP
     order = _nearest_first(kept, rows, columns)
     _peel(cells, order, _medial(kept, rows, columns), steps, _SIMPLE)
@@ -46,7 +46,7 @@ def skeleton(free: NDArray[np.bool_]) -> NDArray[np.bool_]:
 
 
 @kernel
-def _nearest_first(free: Bools2, rows: Ints1, columns: Ints1) -> Ints1:
+def _nearest_first(free: Bools2, rows: Halves1, columns: Halves1) -> Ints1:
     """The free cells, sorted by counting their squared distances to the solids at those places."""
     height, width = free.shape
     squares = np.empty(free.size, np.int32)
@@ -65,7 +65,7 @@ def _nearest_first(free: Bools2, rows: Ints1, columns: Ints1) -> Ints1:
 
 
 @kernel
-def _medial(free: Bools2, rows: Ints1, columns: Ints1) -> Bools1:
+def _medial(free: Bools2, rows: Halves1, columns: Halves1) -> Bools1:
     """Of two neighbours whose solids lie well over 60° apart, the one nearer the bisector."""
     height, width = free.shape
     medial = np.zeros(free.size, np.bool_)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.kernels import Bools2, Ints2, kernel
+from gofer_core.kernels import Bools2, Ints2, inlined, kernel
 from gofer_core.pose import Array
 
 NOBODY = -1  # the owner of a cell that has none
@@ -54,14 +54,26 @@ def owners_at(owners: Ints2, cells: Array) -> NDArray[np.int64]:
     return np.where(inside, owners[rows, columns], NOBODY)
 
 
+@inlined
+def _borders_on_nobody(owners: Ints2, row: int, column: int) -> bool:
+    height, width = owners.shape
+    return bool(
+        owners[max(row - 1, 0), column] == NOBODY
+        or owners[min(row + 1, height - 1), column] == NOBODY
+        or owners[row, max(column - 1, 0)] == NOBODY
+        or owners[row, min(column + 1, width - 1)] == NOBODY
+    )
+
+
 @kernel
 def share_out(owners: Ints2, floor: Bools2) -> None:
     """Give each cell of `floor` that is NOBODY's the owner nearest to it across the floor."""
     height, width = owners.shape
-    wave = np.empty(owners.size, np.int64)
-    seeds = np.flatnonzero(owners != NOBODY)
-    wave[: len(seeds)] = seeds
-    done, count = 0, len(seeds)
+    wave, done, count = np.empty(owners.size, np.int64), 0, 0
+    for row in range(height):
+        for column in range(width):
+            if owners[row, column] != NOBODY and _borders_on_nobody(owners, row, column):
+                wave[count], count = row * width + column, count + 1
     while done < count:
         row, column = wave[done] // width, wave[done] % width
         done += 1

@@ -78,7 +78,7 @@ def find_rooms(grid: Grid, drawn: Sequence[Array] = ()) -> FloorPlan:
     doorways = [*map(grid.to_cells, drawn), *find_doorways(floor, size)]
     owners = _divide(floor, doorways, size)
     owners[~free] = NOBODY
-    areas = np.bincount(owners[owners != NOBODY]) * size**2
+    areas = _cells_of_each(owners, int(owners.max()) + 1) * size**2
     rooms = [
         Room(f"room{index + 1}", Pose.of([*grid.to_map(heart), 0]), float(areas[index]))
         for index, heart in enumerate(_hearts(owners, free))
@@ -99,9 +99,9 @@ def _divide(floor: Bools2, doorways: Sequence[Array], size: float) -> Ints2:
         first, second = jambs.astype(int).tolist()
         cv2.line(shut, first, second, (0,))
     count, pieces = cv2.connectedComponents(shut, connectivity=4)
-    owners = pieces.astype(np.int64) - 1
+    owners = np.subtract(pieces, 1, dtype=np.int64)
     share_out(owners, floor)
-    areas = np.bincount(owners[owners != NOBODY], minlength=count) * size**2
+    areas = _cells_of_each(owners, count) * size**2
     wholes = np.append(np.arange(count), NOBODY)
     for jambs in doorways[::-1]:  # a nook joins what lies behind its widest doorway
         one, other = wholes[list(_sides(owners, jambs))]
@@ -111,15 +111,23 @@ def _divide(floor: Bools2, doorways: Sequence[Array], size: float) -> Ints2:
     largest = np.argsort(-areas, kind="stable")[: np.count_nonzero(areas >= LEAST_AREA)]
     numbers = np.full(count + 1, NOBODY)
     numbers[largest] = np.arange(len(largest))
-    owners = np.asarray(numbers[wholes[owners]], np.int64)
+    numbers = numbers[wholes]
+    for row in owners:  # in place: on a large map, fresh memory is the main cost
+        row[:] = numbers[row]
     share_out(owners, floor)
     return owners
+
+
+def _cells_of_each(owners: Ints2, count: int) -> NDArray[np.int64]:
+    cells = np.zeros(count + 1, np.int64)
+    np.add.at(cells, owners.ravel(), 1)  # NOBODY's are counted last
+    return cells[:count]
 
 
 def _hearts(owners: Ints2, free: Bools2) -> list[Array]:
     """The cell of each room that is farthest from all else; of equals, the most central."""
     hearts = []
-    for index, box in enumerate(ndimage.find_objects(owners + 1)):
+    for index, box in enumerate(ndimage.find_objects(np.add(owners, 1, dtype=np.int32))):
         own = (owners[box] == index) & free[box]
         clearance = clearance_of(own)
         best = np.argwhere(clearance >= clearance.max() - 0.5)

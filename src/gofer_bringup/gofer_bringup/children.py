@@ -12,7 +12,7 @@ from contextlib import ExitStack
 from gofer_bringup import progress
 from gofer_bringup.restarts import Restarts, handover_arguments
 from gofer_bringup.stack import NodeSpec, by_process, ros_arguments
-from gofer_core.errors import ProcessDied as ProcessDied
+from gofer_core.errors import ProcessDied
 
 GRACE = 30.0  # seconds for a process to stop by itself; the mapper saves first
 QUIET = ("--log-level", "warn", "--disable-external-lib-logs")

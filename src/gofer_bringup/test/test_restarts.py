@@ -15,11 +15,11 @@ from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
 from gofer_bringup import children, shipped
-from gofer_bringup.children import Children, ProcessDied
+from gofer_bringup.children import Children
 from gofer_bringup.restarts import DELAYS, FORGIVEN_AFTER, Restarts, handover_arguments
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import Mode, NodeSpec, Simulated, describe
-from gofer_core.errors import BadInput
+from gofer_core.errors import BadInput, ProcessDied
 from gofer_core.map_file import load_map, save_map
 from gofer_core.pose import Pose
 from gofer_drive.node import DriveNode

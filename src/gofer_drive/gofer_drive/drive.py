@@ -8,7 +8,7 @@ from gofer_core.pose import STILL, Velocity
 from gofer_core.rangers import Echo
 from gofer_core.robot import Robot
 from gofer_core.scan import Mount, Scan
-from gofer_core.stop_reasons import EMERGENCY as EMERGENCY
+from gofer_core.stop_reasons import EMERGENCY
 from gofer_drive.arbiter import LAPSED, WATCHDOG, Arbiter, Source
 from gofer_drive.guard import Guard
 from gofer_drive.limits import approach, within_limits

@@ -9,7 +9,8 @@ from typing import Any
 
 from std_msgs.msg import Bool, String
 
-from gofer_drive.drive import EMERGENCY, PERIOD
+from gofer_core.stop_reasons import EMERGENCY
+from gofer_drive.drive import PERIOD
 from gofer_drive.tether import TOPIC, Tether
 from gofer_ros import qos
 from gofer_ros.handover import Handover

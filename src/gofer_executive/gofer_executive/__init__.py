@@ -6,5 +6,5 @@ missions/     files of steps, the task planner and the queue, with a node of the
 behaviours/   ways to drive with no map
 
 Beside them is what leaves decide with, free of ROS: `expedition`, `wander`, `combing`,
-`foraging`, `traffic` and `load`. `controls` and `leaves.plain` are for trees built in Python.
+`foraging`, `traffic` and `load`.
 """

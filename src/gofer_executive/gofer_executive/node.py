@@ -15,17 +15,12 @@ from py_trees.common import Status
 from gofer_core.errors import BadInput
 from gofer_executive.crashes import crash
 from gofer_executive.leaves import driving, trips
-from gofer_executive.leaves.context import POSE_MAX_AGE as POSE_MAX_AGE
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.display import TreeDisplay
 from gofer_executive.leaves.giving_way import Traffic
-from gofer_executive.leaves.plain_trees import Trip as Trip
-from gofer_executive.leaves.plain_trees import navigation_tree as navigation_tree
-from gofer_executive.leaves.plain_trees import search_tree as search_tree
 from gofer_executive.leaves.poses import has_heading
 from gofer_executive.leaves.registry import load_tree
-from gofer_executive.leaves.trips import POSE_PATIENCE as POSE_PATIENCE
-from gofer_executive.leaves.trips import SEARCH_PATIENCE as SEARCH_PATIENCE
+from gofer_executive.leaves.trips import POSE_PATIENCE
 from gofer_executive.tree.loader import Blueprint
 from gofer_ros import convert, qos
 from gofer_ros.action_client import Call

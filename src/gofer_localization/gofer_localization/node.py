@@ -7,9 +7,6 @@ from geometry_msgs.msg import PoseArray
 
 from gofer_core.grid import Grid
 from gofer_core.pose import Pose
-from gofer_localization.base_node import JUMP as JUMP
-from gofer_localization.base_node import REMEMBER_AFTER as REMEMBER_AFTER
-from gofer_localization.base_node import REMEMBER_INTERVAL as REMEMBER_INTERVAL
 from gofer_localization.base_node import BaseLocalizerNode
 from gofer_localization.localizer import Localizer, LocalizerSettings
 from gofer_msgs.msg import Sweep

@@ -16,6 +16,7 @@ from tf2_msgs.msg import TFMessage
 from gofer_core.description import urdf
 from gofer_core.deskew import deskew
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.frames import ranger_frame
 from gofer_core.models.drawing import arm_elements
 from gofer_core.models.fitted import FittedArm
@@ -30,7 +31,7 @@ from gofer_ros import convert, frames, parameters, qos, rangers
 from gofer_ros.handover import Handover
 from gofer_ros.node import Node
 from gofer_ros.process import run
-from gofer_ros.tf import NoTransform, Transforms, fixed_transform, moving_transform
+from gofer_ros.tf import Transforms, fixed_transform, moving_transform
 
 HISTORY = 1.0  # seconds; longer than any scan takes to be measured and to arrive
 LOOK_AHEAD = 0.2  # seconds by which a scan may be newer than the newest odometry

@@ -7,6 +7,7 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from sensor_msgs.msg import PointCloud2, RegionOfInterest
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.models.fitted import frame_of
 from gofer_core.pose import Array, Pose
 from gofer_core.rigid import apply, from_planar, gap
@@ -24,7 +25,7 @@ from gofer_perception.tabletop import Solid
 from gofer_ros import arm_topics, convert, frames, pictures, qos, spatial
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.node import Node
-from gofer_ros.tf import NoTransform, Transforms
+from gofer_ros.tf import Transforms
 
 PATIENCE = 4.0  # seconds for the camera to be still, and for a picture to come
 STILL, STEADY = 0.001, 0.15  # metres or radians that it may move, in these seconds

@@ -13,6 +13,7 @@ from nav2_msgs.srv import IsPathValid
 from nav_msgs.msg import OccupancyGrid, Path
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.grid import Grid
 from gofer_core.map_file import load_map
 from gofer_core.pose import Array, Pose
@@ -35,7 +36,7 @@ from gofer_ros.action_server import Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
 from gofer_ros.process import run
-from gofer_ros.tf import NoTransform, Transforms
+from gofer_ros.tf import Transforms
 
 POSE_MAX_AGE = 1.0  # seconds
 COSTMAP = "global_costmap/costmap"

@@ -11,6 +11,7 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.grid import Grid
 from gofer_core.map_file import load_map
 from gofer_core.map_id import fingerprint
@@ -21,7 +22,6 @@ from gofer_planning.topology.names import named_rooms, names_beside
 from gofer_planning.topology.rooms import Door, FloorPlan
 from gofer_planning.topology.whereabouts import Whereabouts
 from gofer_ros import frames, qos
-from gofer_ros.tf import NoTransform
 
 if TYPE_CHECKING:
     from gofer_planning.node import PlannerNode

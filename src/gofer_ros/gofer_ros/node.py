@@ -29,9 +29,6 @@ from gofer_ros import qos, stamps
 from gofer_ros.answers import Answers
 from gofer_ros.convert import header
 from gofer_ros.ledger import Appointment, Inbox, Ledger
-from gofer_ros.stamps import CLOCKS_AGREE as CLOCKS_AGREE
-from gofer_ros.stamps import DAY as DAY
-from gofer_ros.stamps import WALL_TIME as WALL_TIME
 
 Value = TypeVar("Value")
 

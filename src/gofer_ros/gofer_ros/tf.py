@@ -16,7 +16,6 @@ from rclpy.context import Context
 from tf2_msgs.msg import TFMessage
 
 from gofer_core.frame_tree import FrameTree
-from gofer_core.frame_tree import NoTransform as NoTransform
 from gofer_core.pose import Pose
 from gofer_core.robot import Placement
 from gofer_core.scan import Mount, Sweep

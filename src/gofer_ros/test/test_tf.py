@@ -3,10 +3,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 from tf2_msgs.msg import TFMessage
 
+from gofer_core.frame_tree import NoTransform
 from gofer_core.pose import Pose
 from gofer_core.robot import Placement
 from gofer_ros import qos
-from gofer_ros.tf import NoTransform, Transforms, fixed_transform, moving_transform
+from gofer_ros.tf import Transforms, fixed_transform, moving_transform
 
 
 def matrix(transform):

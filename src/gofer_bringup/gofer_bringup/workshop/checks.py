@@ -10,9 +10,9 @@ from gofer_bringup.workshop.findings import Finding
 from gofer_bringup.workshop.probe_node import TYPES, ProbeNode
 from gofer_bringup.workshop.visit import Visit
 from gofer_core.devices import Device
+from gofer_core.frame_tree import NoTransform
 from gofer_ros import frames, rangers, velocity_topic
 from gofer_ros.node import OK
-from gofer_ros.tf import NoTransform
 
 FIRST_WORD = 8.0  # seconds for a board to reset or a lidar to spin up, and its bridge to report
 LISTEN = 1.5  # seconds over which rates are measured

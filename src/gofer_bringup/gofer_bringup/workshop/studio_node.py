@@ -15,7 +15,6 @@ from sensor_msgs.msg import CameraInfo, Image
 from gofer_bringup import shipped
 from gofer_bringup.session import simulate
 from gofer_bringup.stack import Mode, Simulated, describe
-from gofer_bringup.workshop.asking import MOVING as MOVING
 from gofer_bringup.workshop.asking import PATIENCE, Asker, Wait
 from gofer_bringup.workshop.visit import Visit
 from gofer_core.arm import STOWED

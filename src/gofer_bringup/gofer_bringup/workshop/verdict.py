@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from gofer_bringup.workshop.findings import Finding, as_lines
-from gofer_core.devices import OWN_SPEED_LOOP as OWN_SPEED_LOOP
 from gofer_core.devices import Wiring
 from gofer_core.pose import wrap
 from gofer_core.robot import Robot

@@ -7,9 +7,10 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-from gofer_bringup.children import Children, ProcessDied
+from gofer_bringup.children import Children
 from gofer_bringup.stack import Real, on_board
 from gofer_bringup.workshop.probe_node import ProbeNode
+from gofer_core.errors import ProcessDied
 from gofer_core.pose import STILL, Velocity
 from gofer_core.robot import Placement, Robot
 from gofer_odometry.trial import Refused, Senses, Trial

@@ -8,10 +8,10 @@ from nav2_msgs import action
 from nav_msgs.msg import Path
 from sensor_msgs.msg import BatteryState
 
+from gofer_core.frame_tree import NoTransform
 from gofer_executive.leaves.base import Leaf, Placed
 from gofer_executive.leaves.poses import parse_pose, parse_poses
 from gofer_executive.tree import Input, Key, TreeNode
-from gofer_ros.tf import NoTransform
 
 GOAL_REACHED_WITHIN = 0.25  # metres, as in Nav2
 BATTERY_TOPICS = ("battery_state", "/battery_status")  # ours, and Nav2's

@@ -14,6 +14,7 @@ from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.json_text import parse_json
 from gofer_core.pose import Pose
 from gofer_core.settings import checked
@@ -26,7 +27,6 @@ from gofer_executive.traffic import MOST_POINTS, NO_RETREAT, Claim, Notice, give
 from gofer_executive.tree import Blackboard, Input, Key, Run
 from gofer_executive.tree.controls import Sequence
 from gofer_ros import convert, qos
-from gofer_ros.tf import NoTransform
 
 TOPIC = "/traffic"
 PERIOD = 0.3  # seconds between two notices

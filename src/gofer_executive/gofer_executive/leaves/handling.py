@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from gofer_core.arm import STOWED as STOWED
 from gofer_core.arm import Arm, Gripper, Jaws
 from gofer_core.errors import BadInput
 from gofer_core.models.fitted import frame_of

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point, PointStamped, Vector3
 
-from gofer_core.arm import LOOKING as LOOKING
+from gofer_core.arm import STOWED
 from gofer_core.pose import Array
 from gofer_core.rigid import apply, from_rotation_vector, from_rpy, inverse, rigid
 from gofer_core.sight import Appearance
 from gofer_executive.leaves.arm import InverseKinematics, MoveArm, parse_size
 from gofer_executive.leaves.base import ActionLeaf
 from gofer_executive.leaves.driving import NavigateToPose
-from gofer_executive.leaves.handling import STOWED, Handler, Seen, parse_appearance
+from gofer_executive.leaves.handling import Handler, Seen, parse_appearance
 from gofer_executive.tree import Input, Output, Run
 from gofer_executive.tree.decorators import Timeout
 from gofer_msgs import action

@@ -12,6 +12,7 @@ from nav2_msgs.msg import MissedWaypoint
 from py_trees.common import Status
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_core.polyline import distances_along
 from gofer_core.pose import Pose
 from gofer_executive.leaves.base import ActionLeaf, Leaf
@@ -29,7 +30,6 @@ from gofer_executive.wander import next_stop
 from gofer_msgs.msg import Sweep
 from gofer_ros import convert, frames
 from gofer_ros.doubt import Doubt
-from gofer_ros.tf import NoTransform
 
 POSE_PATIENCE = RESTART_PATIENCE  # seconds that a goal waits for any pose at all
 SEARCH_PATIENCE = 180.0  # seconds of doubt, in all, after which a goal is given up

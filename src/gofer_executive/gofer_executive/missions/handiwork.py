@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gofer_core.arm import STOWED
 from gofer_core.pose import Pose
 from gofer_core.sight import Appearance
 from gofer_executive.leaves.arm import MoveArm
 from gofer_executive.leaves.base import Leaf
 from gofer_executive.leaves.driving import NavigateToPose
 from gofer_executive.leaves.gripping import DROPPED, IsHolding
-from gofer_executive.leaves.handling import STOWED
 from gofer_executive.leaves.poses import goal_at
 from gofer_executive.leaves.registry import load_tree
 from gofer_executive.leaves.sight import NOT_FOUND, STOPPED

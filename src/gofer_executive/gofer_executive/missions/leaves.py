@@ -13,6 +13,7 @@ from sensor_msgs.msg import BatteryState
 from std_srvs.srv import Trigger
 
 from gofer_core.errors import BadInput
+from gofer_core.frame_tree import NoTransform
 from gofer_executive.leaves.base import Leaf
 from gofer_executive.leaves.cover import Cover, PassThrough
 from gofer_executive.leaves.docking import Dock, Undock
@@ -28,7 +29,6 @@ from gofer_executive.missions.task import Task
 from gofer_executive.tree import Blackboard, Input, Key, Run, TreeNode
 from gofer_executive.tree.controls import ReactiveSequence, Sequence
 from gofer_executive.tree.loader import Blueprint
-from gofer_ros.tf import NoTransform
 
 POSE_PATIENCE = 45.0  # seconds; a restarted localizer is back by then
 SAVING_PATIENCE = 30.0  # seconds

@@ -13,10 +13,10 @@ from gofer_core.errors import BadInput
 from gofer_core.files import read_text
 from gofer_core.names import check_name, nearest_of
 from gofer_core.pose import Pose
-from gofer_core.settings import Settings, checked
+from gofer_core.settings import Metres, Settings, checked
 from gofer_core.sight import Appearance
 from gofer_core.yaml_file import MAX_BYTES, parse_yaml
-from gofer_executive.missions.step import Metres, Step
+from gofer_executive.missions.step import Step
 from gofer_executive.missions.task import Task
 
 MOST_STEPS = 100_000  # with each stop of each round of a patrol counted

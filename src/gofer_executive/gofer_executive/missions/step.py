@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import Field, model_validator
 
-from gofer_core.settings import Metres as Metres
-from gofer_core.settings import Settings
+from gofer_core.settings import Metres, Settings
 
 Point = tuple[Metres, Metres]
 Part = TypeVar("Part", bound=Settings)

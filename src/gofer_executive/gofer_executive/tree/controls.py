@@ -7,7 +7,7 @@ from py_trees.behaviour import Behaviour
 from py_trees.common import Status
 
 from gofer_core.errors import BadInput
-from gofer_executive.tree.nodes import Control, Run, TreeNode, finish, pipeline, reset, skipped
+from gofer_executive.tree.nodes import Control, Run, TreeNode, finish, reset, skipped
 from gofer_executive.tree.ports import Input
 
 
@@ -89,7 +89,18 @@ class PipelineSequence(Sequence):
     """A sequence whose earlier children keep being ticked while a later one runs."""
 
     def run(self) -> Run:
-        return (yield from pipeline(self.children)) and self.undecided()
+        reached = 0
+        while True:
+            for index, child in enumerate(self.children):
+                child.tick_once()
+                if child.status is Status.FAILURE:
+                    return False
+                if child.status is Status.RUNNING and index >= reached:
+                    reached = index
+                    break
+            else:
+                return self.undecided()
+            yield
 
 
 class Together(Control):

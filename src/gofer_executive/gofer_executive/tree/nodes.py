@@ -30,22 +30,6 @@ def finish(child: Behaviour) -> Run:
     return child.status is Status.SUCCESS
 
 
-def pipeline(children: list[Behaviour]) -> Run:
-    """Each in turn, while those before it keep being ticked. Any failure ends it."""
-    reached = 0
-    while True:
-        for index, child in enumerate(children):
-            child.tick_once()
-            if child.status is Status.FAILURE:
-                return False
-            if child.status is Status.RUNNING and index >= reached:
-                reached = index
-                break
-        else:
-            return True
-        yield
-
-
 def reset(child: Behaviour) -> None:
     """Halt `child` if it runs, and have its next tick count as its first."""
     if child.status is not Status.INVALID:

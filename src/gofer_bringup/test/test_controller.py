@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from nav2_msgs.action import FollowPath
+from geometry_msgs.msg import Point
+from nav2_msgs.action import BackUp, DriveOnHeading, FollowPath
 
 from gofer_bringup import shipped
 from gofer_bringup.benchmarks import control
@@ -8,6 +11,8 @@ from gofer_bringup.session import simulate
 from gofer_control import rollouts
 from gofer_control.dynamics import Dynamics
 from gofer_control.mppi import Mppi
+from gofer_core.grid import OCCUPIED
+from gofer_core.map_file import load_map, save_map
 from gofer_core.pose import Pose
 from gofer_core.robot import load_robot
 from gofer_ros import convert
@@ -43,3 +48,27 @@ def test_a_goal_chooses_its_controller(office):
         assert session.wait(lambda: light.done, 10)
     assert unknown.result.error_code == FollowPath.Result.INVALID_CONTROLLER
     assert light.succeeded
+
+
+def test_a_short_move_stops_before_a_keep_out_zone_and_may_leave_it_behind(office, tmp_path):
+    grid = load_map(shipped.map_file("office"))
+    cells = np.zeros_like(grid.cells)
+    cells[:, : round(grid.to_cells([2.4, 0])[0])] = OCCUPIED  # stairs, 0.6 m behind the robot
+    save_map(replace(grid, cells=cells), zone := tmp_path / "stairs.yaml")
+    nodes = [
+        node.given(keep_out=str(zone)) if node.name == "controller" else node for node in office()
+    ]
+    with simulate(nodes, lockstep=True) as session:
+        operator = session.operator
+
+        def move(kind, name):
+            client = operator.action_client(kind, name)
+            assert session.wait(lambda: client.server_is_ready() and operator.time > 2, 10)
+            call = Call(operator, client, kind.Goal(target=Point(x=0.8), speed=0.15))
+            assert session.wait(lambda: call.done, 20)
+            return call
+
+        back, forth = move(BackUp, "backup"), move(DriveOnHeading, "drive_on_heading")
+    assert back.result.error_code == BackUp.Result.COLLISION_AHEAD
+    assert 2.4 + 0.15 < operator.truth.positions()[:, 0].min() < 2.8
+    assert forth.succeeded

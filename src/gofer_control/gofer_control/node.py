@@ -59,6 +59,7 @@ class Job:
     stuck: int
     blind: int
     deadline: float = math.inf
+    needs_fence: bool = False  # the follower makes its own on the map; a dock may lie in a zone
 
 
 class ControllerNode(Node):
@@ -66,8 +67,8 @@ class ControllerNode(Node):
         super().__init__("controller", **options)
         self._follower = Follower(self.robot, parameters.declare(self, FollowerSettings()))
         masks = (
-            self.parameter("speed_mask", "", "a map file of speed zones; empty: none"),
             self.parameter("keep_out", "", "a map file of forbidden zones; empty: none"),
+            self.parameter("speed_mask", "", "a map file of speed zones; empty: none"),
         )
         self._zones = Zones(*(load_map(pathlib.Path(mask)) if mask else None for mask in masks))
         self._lookout = Lookout(self.robot)
@@ -179,6 +180,7 @@ class ControllerNode(Node):
             blocked=codes.NO_VALID_CONTROL,
             stuck=codes.FAILED_TO_MAKE_PROGRESS,
             blind=codes.TF_ERROR,
+            needs_fence=frame != frames.MAP,
         )
 
     def _spin(self, goal: Goal) -> Job:
@@ -226,14 +228,14 @@ class ControllerNode(Node):
     ) -> Job:
         deadline = self.steady + (convert.seconds(goal.request.time_allowance) or math.inf)
         errors = codes.COLLISION_AHEAD, codes.TIMEOUT, codes.TF_ERROR
-        return Job(goal, frames.ODOM, move.step, feedback, *errors, deadline)
+        return Job(goal, frames.ODOM, move.step, feedback, *errors, deadline, needs_fence=True)
 
     def _step(self) -> None:
         if (job := self._job) is None:
             return
         now = self.steady
         try:
-            step = job.step(now, *self._situation(job.frame, self.now))
+            step = job.step(now, *self._situation(job, self.now))
         except BadInput as error:
             self._publish_command(STILL)
             self.report(WARN, f"stopped: {error}")
@@ -248,9 +250,9 @@ class ControllerNode(Node):
         if not job.goal.active:
             self._rest()
 
-    def _situation(self, frame: str, now: float) -> tuple[Pose, Velocity, Array, Outlook]:
-        """The pose in `frame`, the velocity, and what is around the base. All fresh."""
-        odometry, sweep = self._odometry, self._sweep
+    def _situation(self, job: Job, now: float) -> tuple[Pose, Velocity, Array, Outlook]:
+        """The pose in the job's frame, the velocity, and what is around the base. All fresh."""
+        frame, odometry, sweep = job.frame, self._odometry, self._sweep
         if odometry is None or abs(now - convert.seconds(odometry.header.stamp)) > MAX_AGE:
             raise BadInput("no fresh odometry on `odom`")
         if sweep is None or abs(now - sweep.time) > MAX_AGE:
@@ -260,6 +262,9 @@ class ControllerNode(Node):
         odom_from_base = convert.pose_of(odometry.pose.pose)
         pose = self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base
         obstacles, outlook = self._lookout.around(now, odom_from_base)
+        if job.needs_fence and self._zones.forbids and not self._doubt:  # or it stays lost
+            map_from_odom = self._transforms.pose(frames.MAP, frames.ODOM, MAX_AGE)
+            obstacles = self._zones.fenced(obstacles, map_from_odom @ odom_from_base)
         return pose, convert.velocity_of(odometry.twist.twist), obstacles, outlook
 
     def _carry_out(self, job: Job, step: Step, now: float) -> None:

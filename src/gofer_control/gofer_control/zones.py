@@ -1,6 +1,6 @@
 """Places where the robot must go slowly, or not at all, as speed limits and as obstacles.
 
-The planner's `Zones` lays the same masks over a map instead, and takes them in the other order.
+The planner's `Zones` lays the same masks over a map instead.
 """
 
 import numpy as np
@@ -13,13 +13,17 @@ FENCE_RANGE = 6.0  # metres
 
 
 class Zones:
-    def __init__(self, speed_mask: Grid | None = None, keep_out: Grid | None = None) -> None:
-        self._speed_mask, self._keep_out = speed_mask, keep_out
+    def __init__(self, keep_out: Grid | None = None, speed_mask: Grid | None = None) -> None:
+        self._keep_out, self._speed_mask = keep_out, speed_mask
         self._fence = np.empty((0, 2))
         if keep_out is not None:
             out = np.pad(keep_out.cells == OCCUPIED, 1)
             inner = out[:-2, 1:-1] & out[2:, 1:-1] & out[1:-1, :-2] & out[1:-1, 2:]
             self._fence = keep_out.to_map(np.argwhere(out[1:-1, 1:-1] & ~inner)[:, ::-1] + 0.5)
+
+    @property
+    def forbids(self) -> bool:
+        return self._keep_out is not None
 
     def speed_shares(self, points: Array) -> Array:
         """Of the top speed, at (N, 2) map points."""

@@ -36,9 +36,8 @@ from gofer_ros.action_server import Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
 from gofer_ros.process import run
-from gofer_ros.tf import Transforms
+from gofer_ros.tf import POSE_MAX_AGE, Transforms
 
-POSE_MAX_AGE = 1.0  # seconds
 COSTMAP = "global_costmap/costmap"
 MOST_POSES = 1000  # to plan through at once
 USUAL_SMOOTHER = ("", "simple_smoother", "SmoothPath")

@@ -26,6 +26,7 @@ from gofer_ros.node import Node
 
 # tf2 refuses to look past the newest transform, so `map -> odom` is stamped ahead, as AMCL does.
 CORRECTION_LASTS = 0.2  # seconds
+POSE_MAX_AGE = 1.0  # seconds, of a pose to plan or decide by; steering needs a fresher one
 
 # The nodes of a process share one listener: hearing `tf` is a large part of what a node costs.
 _TREES: WeakKeyDictionary[Context, dict[str, tuple[FrameTree, set[str]]]] = WeakKeyDictionary()

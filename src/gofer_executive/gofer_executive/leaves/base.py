@@ -7,9 +7,10 @@ from abc import abstractmethod
 from typing import Any, ClassVar, cast
 
 from gofer_core.pose import Pose
-from gofer_executive.leaves.context import POSE_MAX_AGE, Context
+from gofer_executive.leaves.context import Context
 from gofer_executive.tree import Input, Output, Run, TreeNode
 from gofer_ros import frames
+from gofer_ros.tf import POSE_MAX_AGE
 
 
 class Leaf(TreeNode):

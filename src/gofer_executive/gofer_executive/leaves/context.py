@@ -18,13 +18,11 @@ from gofer_ros import frames, qos
 from gofer_ros.arm_topics import STATES
 from gofer_ros.lockstep import PATIENCE
 from gofer_ros.node import Node
-from gofer_ros.tf import Transforms
+from gofer_ros.tf import POSE_MAX_AGE, Transforms
 
 if TYPE_CHECKING:
     from gofer_executive.leaves.giving_way import Traffic
     from gofer_executive.leaves.helm import Helm
-
-POSE_MAX_AGE = 1.0  # seconds
 
 
 class Latest:

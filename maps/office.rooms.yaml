@@ -7,7 +7,7 @@ rooms:
   meeting_room: [3.5, 7.1]
   study: [4.6, 11.9]
   office: [10.0, 11.7]
-  workshop: [15.9, 11.6]
+  library: [15.9, 11.6]
 doors:
   side_door: [7.0, 2.7]
   kitchen_door: [8.7, 4.0]

@@ -262,7 +262,8 @@ class ControllerNode(Node):
         odom_from_base = convert.pose_of(odometry.pose.pose)
         pose = self._transforms.pose(frame, frames.ODOM, MAX_AGE) @ odom_from_base
         obstacles, outlook = self._lookout.around(now, odom_from_base)
-        if job.needs_fence and self._zones.forbids and not self._doubt:  # or it stays lost
+        # A lost robot cannot tell where the zones are, and has to move to find out.
+        if job.needs_fence and self._zones.forbids and not self._doubt:
             map_from_odom = self._transforms.pose(frames.MAP, frames.ODOM, MAX_AGE)
             obstacles = self._zones.fenced(obstacles, map_from_odom @ odom_from_base)
         return pose, convert.velocity_of(odometry.twist.twist), obstacles, outlook

@@ -65,7 +65,11 @@ class Page:
         """The simulation goes on meanwhile, and leaves the console some of the processor."""
         deadline = time.monotonic() + PATIENCE
         while not condition():
-            assert time.monotonic() < deadline, (self.notices, self.state.get("health"))
+            assert time.monotonic() < deadline, (
+                self.notices,
+                self.state.get("health"),
+                [*self.state],
+            )
             self.session.wait(lambda: False, 0.01)
             time.sleep(0.003)
 

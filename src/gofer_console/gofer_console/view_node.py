@@ -41,12 +41,13 @@ class View:
         self._subscriptions: list[Any] = []
         self._heard: dict[str, Any] = {}
         self._sweeps: deque[Sweep] = deque(maxlen=50)
+        self._estimates: deque[PoseWithCovarianceStamped] = deque(maxlen=50)
         self._swept_at = 0.0
         self._map_from_odom: Pose | None = None
         self._health = Health()
         self._topics: dict[str, tuple[type, QoSProfile, Callable[[Any], None]]] = {
             "map": (OccupancyGrid, qos.LATCHED, self._post_map),
-            "amcl_pose": (PoseWithCovarianceStamped, qos.NEWEST, self._correct),
+            "amcl_pose": (PoseWithCovarianceStamped, qos.NEWEST, lambda _: self._correct()),
             "sweep": (Sweep, qos.SENSOR, self._post_sweep),
             "particles": (PoseArray, qos.NEWEST, self._post_particles),
             "tree": (Tree, qos.LATCHED, self._post_goal_tree),
@@ -76,6 +77,7 @@ class View:
             self._node.destroy_subscription(self._subscriptions.pop())
         self._heard.clear()
         self._sweeps.clear()
+        self._estimates.clear()
         self._map_from_odom = None
         self._board.post(robot=None, particles=[], plan=[], tree=[], mission_tree=[], health=[])
 
@@ -94,6 +96,8 @@ class View:
         if topic == "sweep":
             self._sweeps.append(message)
             self._swept_at = time.monotonic()
+        elif topic == "amcl_pose":
+            self._estimates.append(message)
 
     def _hear_diagnostics(self, message: DiagnosticArray) -> None:
         for each in message.status:
@@ -102,13 +106,17 @@ class View:
     def _post_map(self, message: OccupancyGrid) -> None:
         self._board.hang(Picture(convert.grid_of(message)))
 
-    def _correct(self, message: PoseWithCovarianceStamped) -> None:
-        """An estimate has the stamp of its sweep, which together give `map_from_odom`."""
-        stamp = convert.seconds(message.header.stamp)
-        for sweep in reversed(self._sweeps):
-            if abs(convert.seconds(sweep.header.stamp) - stamp) < 1e-3:
-                odom_from_base = convert.sweep_of(sweep).odom_from_base
-                self._map_from_odom = convert.pose_of(message.pose.pose) @ odom_from_base.inverse()
+    def _correct(self) -> None:
+        """An estimate has the stamp of its sweep, which together give `map_from_odom`.
+
+        Either queue may lag the other for good, so the newest pair is looked for in both.
+        """
+        stamps = np.array([convert.seconds(sweep.header.stamp) for sweep in self._sweeps])
+        for estimate in reversed(self._estimates):
+            stamp = convert.seconds(estimate.header.stamp)
+            if len(same := np.flatnonzero(abs(stamps - stamp) < 1e-3)):
+                odom_from_base = convert.sweep_of(self._sweeps[same[-1]]).odom_from_base
+                self._map_from_odom = convert.pose_of(estimate.pose.pose) @ odom_from_base.inverse()
                 return
 
     def _post_sweep(self, message: Sweep) -> None:

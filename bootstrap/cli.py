@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from bootstrap import dependencies
 from bootstrap.build import build, stale_packages
+from bootstrap.bytecode import compile_bytecode
 from bootstrap.errors import SetupError
 from bootstrap.kernels import compile_kernels
 from bootstrap.state import locked, say
@@ -34,11 +35,11 @@ def main(arguments: Sequence[str], root: Path, state: Path) -> int:
 
 def prepare(workspace: Workspace, extras: Sequence[str] = ()) -> None:
     """Install and build whatever is out of date. With nothing to do, it takes no lock."""
-    if dependencies.are_installed(workspace, extras) and not stale_packages(workspace):
-        return
-    with locked(workspace.state.with_suffix(".lock")):
-        dependencies.install(workspace, extras)
-        build(workspace)
+    if not dependencies.are_installed(workspace, extras) or stale_packages(workspace):
+        with locked(workspace.state.with_suffix(".lock")):
+            dependencies.install(workspace, extras)
+            build(workspace)
+    compile_bytecode(workspace)
 
 
 def _become(command: list[str], workspace: Workspace) -> NoReturn:

@@ -2,10 +2,12 @@
 
 import os
 import sys
+from dataclasses import replace
 
 import pytest
 
 from bootstrap.build import build, stale_packages
+from bootstrap.bytecode import compile_bytecode
 from bootstrap.errors import SetupError
 from bootstrap.kernels import compile_kernels, stale_modules
 
@@ -91,3 +93,19 @@ def test_a_kernel_that_does_not_compile_stops_the_start_and_stays_stale(checkout
     with pytest.raises(SetupError, match="compiling app.hot failed"):
         compile_kernels(workspace, workspace.packages)
     assert list(stale_modules(workspace, workspace.packages)) == ["app.hot"]
+
+
+def test_bytecode_is_made_where_python_would_write_none_and_follows_an_edit(checkout, workspace):
+    workspace = replace(workspace, outer_variables={"PYTHONDONTWRITEBYTECODE": "1"})
+    checkout.write("src/app/app/faulty.py", "def (")
+    source = checkout.write("src/app/app/plain.py", "word = 'first'")
+    compile_bytecode(workspace)
+    (compiled,) = source.parent.glob("__pycache__/*.pyc")
+    assert b"first" in compiled.read_bytes()
+    source.write_text("word = 'second'")
+    os.utime(source, (1e9, 1e9))
+    compile_bytecode(workspace)
+    assert b"second" in compiled.read_bytes()
+    compiled.unlink()
+    compile_bytecode(workspace)
+    assert not compiled.exists()  # with no edit, no process is started

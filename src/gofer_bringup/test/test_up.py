@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 from nav2_msgs.action import NavigateToPose
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
@@ -198,23 +198,19 @@ def test_freezing_any_process_or_silencing_the_lidar_commands_zero(owner, bench)
 
 
 @pytest.mark.parametrize(
-    ("victim", "number", "status"),
-    [
-        ("supervisor", signal.SIGINT, 0),
-        ("supervisor", signal.SIGTERM, 0),
-        ("supervisor", signal.SIGKILL, -signal.SIGKILL),
-    ],
+    ("number", "status"),
+    [(signal.SIGINT, 0), (signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)],
 )
-def test_however_it_ends_a_stop_is_sent_and_no_process_is_left(
-    owner, bench, victim, number, status
-):
-    bench = bench()
+def test_however_it_ends_a_stop_is_sent_and_no_process_is_left(owner, bench, number, status):
+    bench, maps = bench(), []
+    owner.node.subscribe(OccupancyGrid, "map", qos.LATCHED, maps.append)
     owner.up(bench.robot)
     owner.keep_turning()
     processes = owner.processes()
+    owner.wait(lambda: maps and convert.grid_of(maps[-1]).occupied().sum() > 400)
     owner.wait(lambda: is_turning(bench))
-    os.kill(processes[victim], number)
-    await_stop(owner, bench, f"{number.name} to {victim}")
+    owner.gofer.send_signal(number)
+    await_stop(owner, bench, number.name)
 
     def is_running(pid):
         try:

@@ -6,6 +6,7 @@ from gofer_bridges.encoders import SPEED_WINDOW
 
 PROPORTIONAL, INTEGRAL = 0.3, 3.0  # of the error as a share of full speed; the second, a second
 MOST_CORRECTION = 0.35  # of full power; all that a misleading encoder can add
+PULSE = 0.3  # of full power: enough to start a geared motor, and little enough to park with
 
 MEMORY = 0.5  # seconds by which a wheel may lag its command
 SLACK, SLACK_OF_FULL = 0.4, 0.08  # shares of the command and of full speed that a wheel may be off
@@ -22,16 +23,29 @@ class SpeedLoop:
 
     def __init__(self, full_speed: float) -> None:
         self._full_speed = full_speed
-        self._sum = 0.0
+        self._sum = self._owed = 0.0
 
     def power(self, goal: float, measured: float | None, seconds: float) -> float:
+        power = _within(goal / self._full_speed + self._correction(goal, measured, seconds), 1.0)
+        if goal and not measured and abs(power) < PULSE:
+            return self._pulsed(power)
+        self._owed = 0.0
+        return power
+
+    def _correction(self, goal: float, measured: float | None, seconds: float) -> float:
         if not goal or measured is None:
             self._sum = 0.0
-            return _within(goal / self._full_speed, 1.0)
+            return 0.0
         error = (goal - measured) / self._full_speed
         self._sum = _within(self._sum + INTEGRAL * error * seconds, MOST_CORRECTION)
-        correction = _within(PROPORTIONAL * error + self._sum, MOST_CORRECTION)
-        return _within(goal / self._full_speed + correction, 1.0)
+        return _within(PROPORTIONAL * error + self._sum, MOST_CORRECTION)
+
+    def _pulsed(self, power: float) -> float:
+        """The same on average. Friction would hold the wheel against a small, steady power."""
+        due = power + self._owed
+        pulse = PULSE * round(due / PULSE)
+        self._owed = due - pulse
+        return pulse
 
 
 class RunawayWatch:

@@ -5,7 +5,7 @@ import pytest
 
 from gofer_bridges.arduino import FRAME, Arduino
 from gofer_bridges.encoders import Encoders
-from gofer_bridges.speed_loop import RunawayWatch
+from gofer_bridges.speed_loop import RunawayWatch, SpeedLoop
 
 TOP = 2**31
 
@@ -45,3 +45,39 @@ def test_an_encoder_that_would_mislead_a_loop_is_doubted(share, doubt):
         watch.update(frame * FRAME, (5, 5), 5 * share)
     assert doubt in watch.doubt
     assert bool(watch.doubt) == bool(doubt)
+
+
+def creep(goal, friction, with_encoder):
+    """A motor with dry friction, for 10 s. Gives its mean speed, and any doubts of its encoder."""
+    full, lag, ticks, steps = 15.0, 0.06, 2000, 30
+    loop, watch = SpeedLoop(full), RunawayWatch(full, math.tau / ticks)
+    encoders, angle, speed, doubts = Encoders(ticks, 2 * full), 0.0, 0.0, set()
+    for frame in range(300):
+        encoders.update(frame * FRAME, (math.floor(angle / math.tau * ticks),) * 2)
+        measured = (with_encoder and encoders.speeds() or [None])[0]
+        if measured is not None:
+            watch.update(frame * FRAME, (goal, goal), measured)
+            doubts.add(watch.doubt)
+        power = loop.power(goal, measured, FRAME)
+        for _ in range(steps):
+            speed += (power * full - speed) * FRAME / steps / lag
+            speed = math.copysign(max(0, abs(speed) - friction * full * FRAME / steps / lag), speed)
+            angle += speed * FRAME / steps
+    return angle / (300 * FRAME), doubts - {""}
+
+
+@pytest.mark.parametrize("goal", [0.15, -0.4, 1.0, 3.0])
+@pytest.mark.parametrize("friction", [0.0, 0.04, 0.15, 0.2])
+def test_friction_neither_holds_a_slow_wheel_nor_casts_doubt_on_its_encoder(goal, friction):
+    speed, doubts = creep(goal, friction, with_encoder=True)
+    assert not doubts
+    assert 0.5 < speed / goal < 1.1
+    assert 0.05 < creep(goal, friction, with_encoder=False)[0] / goal < 1.1
+
+
+def test_pulses_keep_the_mean_power_and_end_with_the_command():
+    loop = SpeedLoop(full_speed=10)
+    powers = [loop.power(0.7, None, FRAME) for _ in range(300)]
+    assert sum(powers) / 300 == pytest.approx(0.07, abs=0.001)
+    assert loop.power(0, None, FRAME) == 0
+    assert loop.power(6, None, FRAME) == 0.6

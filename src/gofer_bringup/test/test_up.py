@@ -98,9 +98,9 @@ def owner(tmp_path):
 
 @pytest.fixture
 def bench(owner, room, tmp_path):
-    def bench(motors="arduino", lidar="ld19", imu="witmotion", **lidar_settings):
+    def bench(motors="arduino", lidar="ld19", imu="witmotion", encoders=True, **lidar_settings):
         robot = yaml.safe_load(shipped.robot_file("arduino_ld19").read_text())
-        robot["motors"]["model"] = motors
+        robot["motors"] |= {"model": motors, "encoders": encoders}
         robot["lidar"] |= {"model": lidar, **lidar_settings}
         robot["imu"] = imu and robot["imu"] | {"model": imu}
         made = Bench(Robot.model_validate(robot), World(room), Pose(), tmp_path / "ports")
@@ -170,6 +170,15 @@ def test_a_goal_is_reached_though_each_device_is_unplugged(
     assert chassis.world_from_base.distance_to(goal) < 0.1
     assert chassis.contacts == 0
     assert "Traceback" not in owner.log.read_text()
+
+
+def test_a_robot_without_encoders_overcomes_friction_to_arrive(owner, bench):
+    bench, goal = bench("arduino_pwm", encoders=False), Pose(0.6, 0.2, 1.0)
+    owner.up(bench.robot)
+    call = owner.send(goal)
+    owner.wait(lambda: call.done)
+    assert call.succeeded, owner.log.read_text()
+    assert bench.simulation.chassis.world_from_base.distance_to(goal) < 0.1
 
 
 def test_freezing_any_process_or_silencing_the_lidar_commands_zero(owner, bench):

@@ -54,7 +54,8 @@ def creep(goal, friction, with_encoder):
     encoders, angle, speed, doubts = Encoders(ticks, 2 * full), 0.0, 0.0, set()
     for frame in range(300):
         encoders.update(frame * FRAME, (math.floor(angle / math.tau * ticks),) * 2)
-        measured = (with_encoder and encoders.speeds() or [None])[0]
+        speeds = encoders.speeds() if with_encoder else None
+        measured = speeds and speeds[0]
         if measured is not None:
             watch.update(frame * FRAME, (goal, goal), measured)
             doubts.add(watch.doubt)

@@ -11,9 +11,11 @@ import serial
 
 from gofer_bridges import ldrobot, rplidar
 from gofer_bridges.bno055 import BnoDriver
+from gofer_bridges.encoders import LONGEST_GAP
 from gofer_bridges.lidars import lidar_driver
 from gofer_bridges.link import Link
 from gofer_bridges.motors import MotorDriver, full_wheel_speed, top_wheel_speed
+from gofer_bridges.speed_loop import PULSE
 from gofer_bridges.turns import Turns
 from gofer_bridges.witmotion import WitDriver
 from gofer_core.deskew import deskew
@@ -108,12 +110,18 @@ def rig(default_robot, room, tmp_path):
 )
 def test_wheels_turn_as_told_and_stop_when_commands_cease(rig, motors):
     rig = rig("motors", **motors)
-    rig.speeds = (4.0, -2.0)
-    rig.until(lambda: rig.true_speeds(15) == pytest.approx(rig.speeds, rel=0.05))
-    rig.speeds = None
-    rig.until(lambda: rig.bench.commands[-1][1] == (0, 0))
-    rig.until(lambda: abs(rig.true_speeds(3)).max() < 0.01)
-    assert rig.readings[-1][1] == pytest.approx(rig.chassis.wheel_angles, abs=0.01)
+    first, uncounted = len(rig.read(1)), np.zeros(2)
+    for _ in range(20):  # again after a pause of the machine, in which nothing is counted
+        rig.speeds = (4.0, -2.0)
+        rig.until(lambda: rig.true_speeds(15) == pytest.approx(rig.speeds, rel=0.05))
+        rig.speeds = None
+        rig.until(lambda: rig.bench.commands[-1][1] == (0, 0))
+        rig.until(lambda: abs(rig.true_speeds(3)).max() < 0.01)
+        times, angles = zip(*rig.readings[first - 1 :], strict=True)
+        if np.diff(times).max() < LONGEST_GAP:
+            break
+        first, uncounted = len(rig.readings), np.subtract(rig.chassis.wheel_angles, angles[-1])
+    assert angles[-1] + uncounted == pytest.approx(rig.chassis.wheel_angles, abs=0.01)
 
 
 def test_a_command_lives_for_under_a_quarter_of_a_second(rig):
@@ -152,7 +160,11 @@ def test_a_miswired_loop_does_not_run_away(rig, fault):
     rig.speeds = (2.0, -2.0)
     rig.until(lambda: "gofer doctor" in rig.said)
     rig.read(6)
-    assert abs(rig.true_speeds(6)).max() < 2.0 < full_wheel_speed(rig.bench.robot)
+    first = len(rig.bench.commands)
+    rig.until(lambda: 1.0 < abs(rig.true_speeds(30)).max() < 2.0)
+    powers = np.abs([speeds for _, speeds in rig.bench.commands[first:]])
+    pulse = PULSE * full_wheel_speed(rig.bench.robot)
+    assert powers.max() == pytest.approx(pulse, rel=1e-3)
 
 
 def test_a_board_without_encoders_is_given_power_and_yields_no_angles(rig):

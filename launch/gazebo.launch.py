@@ -36,6 +36,8 @@ ARGUMENTS = {
 
 def stack(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
+    if not (is_true(given["headless"]) or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()):
+        raise BadInput("there is no display for Gazebo's window; give headless:=true")
     if not shutil.which("gz"):
         raise BadInput("Gazebo's `gz` command is missing; sudo apt install ros-jazzy-ros-gz")
     if (speed := number(given, "speed")) <= 0:

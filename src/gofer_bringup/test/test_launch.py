@@ -96,3 +96,10 @@ def test_each_part_has_its_own_nodes():
 def test_a_bad_argument_is_refused_before_anything_starts(given, complaint):
     with pytest.raises(BadInput, match=complaint):
         processes("sim.launch.py", **given)
+
+
+def test_gazebos_window_is_refused_where_there_is_no_display(monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY"):
+        monkeypatch.delenv(name, raising=False)
+    with pytest.raises(BadInput, match="headless:=true"):
+        processes("gazebo.launch.py")

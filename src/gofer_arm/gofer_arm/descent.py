@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Triple, kernel
+from gofer_core.kernels import Floats1, Floats2, Triple, inner, kernel
 
 SLIDES, VARIABLE, GAIN, OFFSET = range(12, 16)  # the columns of `steps` after its 3 x 4 transform
 # The columns of `limits`: the bounds, where restarts are drawn, and what a unit of a step is.
@@ -24,7 +24,7 @@ HEADWAY = 0.7  # a step that leaves more of the least squared error so far has s
 STALLS = 2  # in a row, and a descent is given up
 
 
-@kernel
+@inner
 def _mix(x: Triple, y: Triple, z: Triple, a: float, b: float, c: float) -> Triple:
     return (
         a * x[0] + b * y[0] + c * z[0],
@@ -33,22 +33,22 @@ def _mix(x: Triple, y: Triple, z: Triple, a: float, b: float, c: float) -> Tripl
     )
 
 
-@kernel
+@inner
 def _plus(u: Triple, v: Triple, times: float) -> Triple:
     return u[0] + times * v[0], u[1] + times * v[1], u[2] + times * v[2]
 
 
-@kernel
+@inner
 def _cross(u: Triple, v: Triple) -> Triple:
     return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
 
 
-@kernel
+@inner
 def _dot(u: Triple, v: Triple) -> float:
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
 
 
-@kernel
+@inner
 def _column(pose: Floats2, index: int) -> Triple:
     return pose[0, index], pose[1, index], pose[2, index]
 
@@ -118,7 +118,7 @@ def damp(twists: Floats2, error: Floats1, damping: float, work: Floats2, step: F
         step[joint] = total
 
 
-@kernel
+@inner
 def _turn_between(pose: Floats2, goal: Floats2) -> Triple:
     """The rotation vector, in the base's axes."""
     sine, trace = (0.0, 0.0, 0.0), 0.0
@@ -137,7 +137,7 @@ def _turn_between(pose: Floats2, goal: Floats2) -> Triple:
     return _plus((0.0, 0.0, 0.0), axis, math.pi / math.sqrt(_dot(axis, axis)))
 
 
-@kernel
+@inner
 def _aim_axis(pose: Floats2, goal: Floats2, aim: Floats1, twists: Floats2) -> Triple:
     """The turn that points the tool's axis as the goal's. Turning about it is taken for free."""
     a, b, c = aim[AXIS], aim[AXIS + 1], aim[AXIS + 2]
@@ -154,7 +154,7 @@ def _aim_axis(pose: Floats2, goal: Floats2, aim: Floats1, twists: Floats2) -> Tr
     return _plus((0.0, 0.0, 0.0), sine, angle / math.sqrt(_dot(sine, sine)))
 
 
-@kernel
+@inner
 def _compare(
     pose: Floats2, goal: Floats2, aim: Floats1, limits: Floats2, twists: Floats2, error: Floats1
 ) -> float:
@@ -176,7 +176,7 @@ def _compare(
     return weight * weight * _dot(shift, shift) + _dot(turn, turn)
 
 
-@kernel
+@inner
 def _pin(limits: Floats2, joints: Floats1, step: Floats1, twists: Floats2) -> bool:
     """Take out the joints that are pushed against a limit. Whether there are any."""
     pinned = False
@@ -188,7 +188,7 @@ def _pin(limits: Floats2, joints: Floats1, step: Floats1, twists: Floats2) -> bo
     return pinned
 
 
-@kernel
+@inner
 def _within(limits: Floats2, j: int, position: float) -> float:
     low, high = limits[j, LOW], limits[j, HIGH]
     if limits[j, WRAPS] and not low <= position <= high:

@@ -4,6 +4,11 @@ import json
 import subprocess
 import sys
 
+import numba
+import pytest
+
+from gofer_core.kernels import inner
+
 # Whatever has a kernel is found here by importing everything, and there by reading the sources.
 CHECK = """
 import importlib, json, pkgutil
@@ -30,3 +35,13 @@ def test_after_it_no_kernel_is_left_to_compile(gofer):
     assert "gofer_planning.search" in misses
     assert set(misses) <= set(report["modules"])
     assert not any(misses.values())
+
+
+def test_an_inner_kernel_has_its_stated_types_and_cannot_start_a_compilation_itself():
+    @inner
+    def fourfold(number: float) -> float:
+        return number * 4
+
+    with pytest.raises(TypeError, match="not callable"):
+        fourfold(1.0)
+    assert numba.njit(lambda: fourfold(2**62))() == 2.0**64  # as an integer it would overflow

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Floats3, Singles2, kernel
+from gofer_core.kernels import Floats1, Floats2, Floats3, Singles2, inner, kernel
 
 # The entries of `model`, the array that describes the robot to the kernels.
 SPEED, REVERSE, TURN_RATE, ACCELERATION, TURN_ACCELERATION, BRAKING = range(6)
@@ -32,7 +32,7 @@ BRISK = 0.4  # m/s at which swerving costs twice as much as at rest
 STEERING_GAIN = 3.0  # 1/s, of the guides
 
 
-@kernel
+@inner
 def _stamp(field: Singles2, x: float, y: float, cell: float, reach: float) -> None:
     """Lower the field within `reach` of a point that is given in cells."""
     span, size = int(reach / cell) + 1, len(field)
@@ -67,7 +67,7 @@ def squared_distances(
     return field
 
 
-@kernel
+@inner
 def _distance(field: Singles2, cell: float, x: float, y: float) -> float:
     """Exact for a lone point, as its squared distance sags below the chords by a known amount."""
     half, scale = len(field) // 2, 1 / cell
@@ -81,7 +81,7 @@ def _distance(field: Singles2, cell: float, x: float, y: float) -> float:
     return math.sqrt(max(low + y * (high - low) - sag, 0.0))
 
 
-@kernel
+@inner
 def _gap(
     field: Singles2, outline: Floats2, model: Floats1, x: float, y: float, cos: float, sin: float
 ) -> float:
@@ -100,7 +100,7 @@ def _gap(
     return gap
 
 
-@kernel
+@inner
 def _aim(path: Floats2, index: int, x: float, y: float, lookahead: float) -> int:
     """Move on along the path to the point that is `lookahead` ahead of this place."""
     here = (path[index, 0] - x) ** 2 + (path[index, 1] - y) ** 2
@@ -112,7 +112,7 @@ def _aim(path: Floats2, index: int, x: float, y: float, lookahead: float) -> int
     return index
 
 
-@kernel
+@inner
 def _stations(path: Floats2, lookahead: float) -> Floats2:
     """For each point of the path: its aim's x and y, the metres left there, and the way to it."""
     stations, aim = np.empty((len(path), 6)), 0
@@ -133,13 +133,13 @@ def _stations(path: Floats2, lookahead: float) -> Floats2:
     return stations
 
 
-@kernel
+@inner
 def _allowed(model: Floats1, gap: float, limit: float) -> float:
     """The speed at which a skid could still be caught within `gap`."""
     return min(limit, max(CREEP, math.sqrt(2 * model[BRAKING] * max(gap - LEAST_GAP, 0.0))))
 
 
-@kernel
+@inner
 def _reachable(model: Floats1, v: float, w: float, to_v: float, to_w: float) -> tuple[float, float]:
     faster, tighter = model[ACCELERATION] * model[INTERVAL], model[TURN_ACCELERATION]
     tighter *= model[INTERVAL]
@@ -148,7 +148,7 @@ def _reachable(model: Floats1, v: float, w: float, to_v: float, to_w: float) -> 
     return min(max(to_v, v - faster), v + faster), min(max(to_w, w - tighter), w + tighter)
 
 
-@kernel
+@inner
 def _moved(
     x: float, y: float, cos: float, sin: float, distance: float, turn: float
 ) -> tuple[float, float, float, float]:
@@ -196,7 +196,7 @@ def guide(
             plans[k, t, 0], plans[k, t, 1] = v, w
 
 
-@kernel
+@inner
 def _drive(plans: Floats3, start: Floats1, model: Floats1) -> Floats3:
     """Cut plans down to what can be driven. Gives their states, by kind, step and plan."""
     states = np.empty((6, plans.shape[1] + 1, len(plans)))
@@ -221,7 +221,7 @@ def _drive(plans: Floats3, start: Floats1, model: Floats1) -> Floats3:
     return states
 
 
-@kernel
+@inner
 def _manners(states: Floats3, model: Floats1, movers: Floats2) -> Floats2:
     """The cost, at each state, of reversing, swerving and nearing what moves."""
     x, y, v, w = states[0], states[1], states[4], states[5]
@@ -245,7 +245,7 @@ def _manners(states: Floats3, model: Floats1, movers: Floats2) -> Floats2:
     return costs
 
 
-@kernel
+@inner
 def _progress(states: Floats3, model: Floats1, path: Floats2, stations: Floats2) -> Floats3:
     """At each state, the cost of the path that is left, and the path's speed limit."""
     x, y, cos, sin, v = states[0], states[1], states[2], states[3], states[4]
@@ -272,7 +272,7 @@ def _progress(states: Floats3, model: Floats1, path: Floats2, stations: Floats2)
     return found
 
 
-@kernel
+@inner
 def _clearances(states: Floats3, model: Floats1, outline: Floats2, field: Singles2) -> Floats2:
     """`_gap` at each state, which most need only the circle for."""
     x, y, cos, sin = states[0], states[1], states[2], states[3]

@@ -6,10 +6,12 @@ kernels defined above it in the same file: Numba's cache does not see changes in
 """
 
 from collections.abc import Callable
+from functools import cache, partial
 from typing import Annotated, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
+from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
 # Arrays are C-contiguous and writable; the digit is the number of dimensions.
@@ -35,17 +37,32 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 def kernel(function: Function) -> Function:
     """Compile `function` now. Its `py_func` attribute is the plain Python original."""
-    return _compiled(function)
+    return _compiled(function, cache=True)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels can call. Their cached code holds it, so no start loads it."""
+    return cast(Function, _Inner(function))
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that becomes part of those that call it, where a call would cost too much."""
-    return _compiled(function, forceinline=True)
+    """An inner kernel that becomes part of those that call it, where a call would cost too much."""
+    return cast(Function, _Inner(function, forceinline=True))
+
+
+class _Inner:
+    """Compiles when Numba meets it in a kernel that it is compiling."""
+
+    def __init__(self, function: Callable[..., object], **options: bool) -> None:
+        self.compiled = cache(partial(_compiled, function, no_cpython_wrapper=True, **options))
+
+
+typeof_impl.register(_Inner, lambda value, _: numba.typeof(value.compiled()))
 
 
 def _compiled(function: Function, **options: bool) -> Function:
     hints = get_type_hints(function, include_extras=True)
     hints.pop("return", None)
     signature = tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
-    compiler = numba.njit(signature, cache=True, nogil=True, error_model="numpy", **options)
+    compiler = numba.njit(signature, nogil=True, error_model="numpy", **options)
     return cast(Function, compiler(function))

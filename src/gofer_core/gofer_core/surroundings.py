@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gofer_core.footprint import Footprint
-from gofer_core.kernels import Floats1, Floats2, kernel
+from gofer_core.kernels import Floats1, Floats2, inner, kernel
 from gofer_core.pose import Array, Velocity
 from gofer_core.robot import Limits
 
@@ -54,7 +54,7 @@ class Surroundings:
         return 2 * free / (self._reaction + math.sqrt(self._reaction**2 + 4 * braking * free))
 
 
-@kernel
+@inner
 def _gap(x: float, y: float, corners: Floats2) -> float:
     """From a point to a polygon, or to a single corner; negative inside."""
     if len(corners) == 1:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from gofer_core.errors import BadInput
-from gofer_core.kernels import Bools1, Floats2, Floats3, Ints1, Ints2, kernel
+from gofer_core.kernels import Bools1, Floats2, Floats3, Ints1, Ints2, inner, kernel
 
 
 class Singular(Exception):
@@ -77,7 +77,7 @@ def _neighbours(nodes: int, pairs: Ints2) -> tuple[Ints1, Ints1]:
     return np.searchsorted(keys, np.arange(nodes + 1) * nodes), keys % nodes
 
 
-@kernel
+@inner
 def _with_room(values: Ints1, size: int) -> Ints1:
     if size <= len(values):
         return values
@@ -86,7 +86,7 @@ def _with_room(values: Ints1, size: int) -> Ints1:
     return larger
 
 
-@kernel
+@inner
 def _join(pool: Ints1, start: int, count: int, clique: Ints1, node: int, seen: Ints1) -> int:
     """Swap `clique[0]` for the rest of it among `node`'s neighbours; give their new number."""
     end = start
@@ -101,7 +101,7 @@ def _join(pool: Ints1, start: int, count: int, clique: Ints1, node: int, seen: I
     return end - start
 
 
-@kernel
+@inner
 def _urgency(node: int, degree: int, height: int) -> int:
     """Low degree first, then low in the tree: so a chain is halved, not eaten from its ends."""
     return (max(degree, 2) * _SPAN + height) * _SPAN + node
@@ -160,7 +160,7 @@ def _scatter(blocks: Floats2, slots: Ints1, transposed: Bools1, between: Floats2
                 blocks[slot, 3 * row + column] += between[pair, down * row + across * column]
 
 
-@kernel
+@inner
 def _update(blocks: Floats2, rows: Ints1, slot_of: Ints1, first: int, end: int) -> None:
     """Take from the present column an earlier one's blocks, each times its first transposed."""
     a, b, c = blocks[first, 0], blocks[first, 1], blocks[first, 2]
@@ -175,7 +175,7 @@ def _update(blocks: Floats2, rows: Ints1, slot_of: Ints1, first: int, end: int) 
             blocks[target, at + 2] -= x * g + y * h + z * i
 
 
-@kernel
+@inner
 def _finish(blocks: Floats2, first: int, end: int) -> None:
     """Factor a column's diagonal block, and divide the blocks below by it."""
     a = math.sqrt(blocks[first, 0])
@@ -225,7 +225,7 @@ def _factor(starts: Ints1, rows: Ints1, blocks: Floats2) -> int:
     return -1
 
 
-@kernel
+@inner
 def _substitute(starts: Ints1, rows: Ints1, blocks: Floats2, x: Floats2, column: int) -> None:
     """One column's step of solving with the lower factor."""
     first = starts[column]

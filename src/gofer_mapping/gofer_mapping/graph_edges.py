@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofer_core.kernels import Bools1, Floats1, Floats2, Floats3, Ints1, Ints2, kernel
+from gofer_core.kernels import Bools1, Floats1, Floats2, Floats3, Ints1, Ints2, inner, kernel
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def _parts(nodes: int, pairs: Ints2) -> Ints1:
     return lower
 
 
-@kernel
+@inner
 def _error(
     poses: Floats2, i: int, j: int, measurements: Floats2, edge: int
 ) -> tuple[float, float, float, float, float]:

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from gofer_core.grid import FREE, OCCUPIED, UNKNOWN, Grid
-from gofer_core.kernels import Bytes2, Floats1, Floats2, Singles2, kernel
+from gofer_core.kernels import Bytes2, Floats1, Floats2, Singles2, inner, kernel
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_mapping.beams import open_beams, outline, wall_samples
@@ -116,7 +116,7 @@ class OccupancyMap:
         self._evidence = np.pad(self._evidence[kept], spare)
 
 
-@kernel
+@inner
 def _patch_for(
     index: Indices2, patches: Floats2, cell: float, point: Floats1, normal: Floats1
 ) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gofer_core.errors import BadInput
-from gofer_core.kernels import Floats2, Ints1, Ints2, kernel
+from gofer_core.kernels import Floats2, Ints1, Ints2, inner, kernel
 from gofer_core.pose import Array, Pose, wrap
 from gofer_core.scan import Sweep
 
@@ -120,12 +120,12 @@ def _unit(angle: float) -> Array:
     return np.array([math.cos(angle), math.sin(angle)])
 
 
-@kernel
+@inner
 def _apart(points: Floats2, one: int, other: int) -> float:
     return math.hypot(points[one, 0] - points[other, 0], points[one, 1] - points[other, 1])
 
 
-@kernel
+@inner
 def _farthest(points: Floats2, start: int, stop: int) -> tuple[int, float]:
     """The point of a run that is farthest from its chord, and how far."""
     dx, dy = points[stop - 1, 0] - points[start, 0], points[stop - 1, 1] - points[start, 1]
@@ -138,7 +138,7 @@ def _farthest(points: Floats2, start: int, stop: int) -> tuple[int, float]:
     return index, most
 
 
-@kernel
+@inner
 def _worst_miss(points: Floats2, start: int, stop: int) -> float:
     """How far a run strays from its own line of least squares."""
     x = points[start:stop, 0] - points[start:stop, 0].mean()
@@ -166,7 +166,7 @@ def _split(points: Floats2, tolerance: float, gap: float) -> Ints1:
     return np.flatnonzero(cuts)
 
 
-@kernel
+@inner
 def _joined_miss(points: Floats2, start: int, cut: int, stop: int, gap: float) -> float:
     return _worst_miss(points, start, stop) if _apart(points, cut - 1, cut) <= gap else math.inf
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from gofer_core.errors import BadInput
 from gofer_core.grid import OCCUPIED, Grid, distance_to
-from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, kernel
+from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, inner, kernel
 from gofer_core.pose import Array, Pose, wrap
 
 Bytes3 = Annotated[NDArray[np.uint8], numba.uint8[:, :, ::1]]
@@ -143,7 +143,7 @@ def _pyramid(scores: NDArray[np.uint8]) -> Bytes3:
     return np.stack(levels)
 
 
-@kernel
+@inner
 def _cells(points: Floats2, centre: Floats1, turn: float) -> Ints2:
     cos, sin = math.cos(turn), math.sin(turn)
     cells = np.empty((len(points), 2), np.int64)
@@ -153,7 +153,7 @@ def _cells(points: Floats2, centre: Floats1, turn: float) -> Ints2:
     return cells
 
 
-@kernel
+@inner
 def _bound(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int) -> int:
     """No shift in the block of this level that starts at (x, y) scores more."""
     total = 0
@@ -164,7 +164,7 @@ def _bound(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int) -> int:
     return total
 
 
-@kernel
+@inner
 def _descend(
     bounds: Bytes3, cells: Ints2, root: Ints1, reach: int, barred: Floats1, best: Ints1
 ) -> None:
@@ -212,7 +212,7 @@ def _branch_and_bound(
     return best[0], best[1], best[2], best[3]
 
 
-@kernel
+@inner
 def _bound_above(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int, bar: float) -> int:
     """As `_bound`, but 0 as soon as it cannot exceed `bar`."""
     total, scores = _FULL * len(cells), bounds[level]
@@ -225,7 +225,7 @@ def _bound_above(bounds: Bytes3, cells: Ints2, level: int, x: int, y: int, bar: 
     return total
 
 
-@kernel
+@inner
 def _keep(kept: Floats2, total: float, x: float, y: float, yaw: float, same: Floats1) -> None:
     """Put a pose among the rows (score, x, y, yaw), unless a better one stands for its place."""
     alike = np.zeros(len(kept), np.bool_)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gofer_core.grid import Grid
-from gofer_core.kernels import Floats1, Floats2, kernel
+from gofer_core.kernels import Floats1, Floats2, inner, kernel
 from gofer_core.pose import Array, Pose
 
 Indices2 = Annotated[NDArray[np.int32], numba.int32[:, ::1]]
@@ -73,12 +73,12 @@ def _smooth_normals(index: Indices2, patches: Floats2, weights: Floats1) -> Floa
     return normals
 
 
-@kernel
+@inner
 def _gap(points: Floats2, i: int, j: int) -> float:
     return math.sqrt((points[i, 0] - points[j, 0]) ** 2 + (points[i, 1] - points[j, 1]) ** 2)
 
 
-@kernel
+@inner
 def _neighbourhood(points: Floats2, i: int) -> tuple[int, int]:
     """The first and last return that may share a wall with return `i`."""
     first = last = i

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gofer_core.kernels import Bools1, Floats1, Floats2, Ints1, Ints2, kernel
+from gofer_core.kernels import Bools1, Floats1, Floats2, Ints1, Ints2, inner, kernel
 from gofer_core.pose import Array, Pose
 from gofer_core.scan import Sweep
 from gofer_matching.surfaces import scan_normals
@@ -199,7 +199,7 @@ def _rows(patches: Floats2, facets: Floats2, pairs: Ints1, pose: Floats1, scale:
     return rows[:count]
 
 
-@kernel
+@inner
 def _drop_unseen(rows: Floats2) -> None:
     """Take from the slopes the shift, and the turn, that too few returns bear witness to."""
     across = along = 0.0
@@ -219,7 +219,7 @@ def _drop_unseen(rows: Floats2) -> None:
         rows[i, 2] *= of_turn >= _WITNESSES
 
 
-@kernel
+@inner
 def _normal_equations(rows: Floats2) -> tuple[Floats2, Floats1]:
     information, pull = np.zeros((3, 3)), np.zeros(3)
     for i in range(len(rows)):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.kernels import Ints1, Ints2, Singles1, Singles2, inlined, kernel
+from gofer_core.kernels import Ints1, Ints2, Singles1, Singles2, inlined, inner, kernel
 from gofer_planning.search import MAX_PRICE, Cell, check_inside
 
 _STRAIGHT = 1 << 20  # the cost of a step across open floor
@@ -138,7 +138,7 @@ def _sift(known: Ints2, queue: Ints2, place: int, estimate: int, cost: int, cell
     _put(known, queue, place, estimate, cost, cell)
 
 
-@kernel
+@inner
 def _requeue(width: int, known: Ints2, queue: Ints2, cell: int) -> None:
     """Have `cell` in the queue, under its present key, just if its cost is not what is offered."""
     place, last = known[cell, _PLACE], queue[0, _SIZE]

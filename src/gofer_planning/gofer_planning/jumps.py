@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.kernels import Bools1, Ints2, kernel
+from gofer_core.kernels import Bools1, Ints2, inner, kernel
 from gofer_planning.search import Cell, check_inside
 
 _NOWHERE = 0  # a corner of the blocked border
@@ -29,7 +29,7 @@ def shortest_corners(free: NDArray[np.bool_], start: Cell, goal: Cell) -> NDArra
     return _search(bordered.ravel(), width, first, last)
 
 
-@kernel
+@inner
 def _run(free: Bools1, cell: int, step: int, side: int, goal: int) -> int:
     """Straight on to the goal, or to where a wall on either side ends."""
     left, right = free[cell + side], free[cell - side]
@@ -43,7 +43,7 @@ def _run(free: Bools1, cell: int, step: int, side: int, goal: int) -> int:
         left, right = new_left, new_right
 
 
-@kernel
+@inner
 def _slant(free: Bools1, cell: int, across: int, down: int, goal: int) -> int:
     """Diagonally on to the goal, or to where a straight run finds something."""
     while free[cell + across] and free[cell + down] and free[cell + across + down]:
@@ -55,7 +55,7 @@ def _slant(free: Bools1, cell: int, across: int, down: int, goal: int) -> int:
     return _NOWHERE
 
 
-@kernel
+@inner
 def _worth_trying(free: Bools1, cell: int, across: int, down: int, x: int, y: int) -> bool:
     """Whether a path that came by the step `across + down` may need to go on by `x + y`."""
     if x * across < 0 or y * down < 0:
@@ -67,7 +67,7 @@ def _worth_trying(free: Bools1, cell: int, across: int, down: int, x: int, y: in
     return bool(x or y)
 
 
-@kernel
+@inner
 def _apart(cell: int, other: int, width: int) -> float:
     columns, rows = abs(cell % width - other % width), abs(cell // width - other // width)
     return max(columns, rows) + _DIAGONAL_EXTRA * min(columns, rows)

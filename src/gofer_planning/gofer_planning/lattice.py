@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Singles2, kernel
+from gofer_core.kernels import Floats1, Floats2, Singles2, inner, kernel
 
 HEADINGS = 16
 _COLUMN_STEP = (1, 2, 1, 1, 0, -1, -1, -2, -1, -2, -1, -1, 0, 1, 1, 2)
@@ -24,7 +24,7 @@ _WRONG_WAY_ROUND = 400.0  # cells of travel that arriving with the goal's headin
 _RELAXING_PASSES = 12
 
 
-@kernel
+@inner
 def _room(clearance: Singles2, discs: Floats2, x: float, y: float, yaw: float) -> float:
     height, width = clearance.shape
     cos, sin, least = math.cos(yaw), math.sin(yaw), np.inf
@@ -55,7 +55,7 @@ def relax(clearance: Singles2, discs: Floats2, poses: Floats2, comfortable: floa
                 poses[i, 0], poses[i, 1], poses[i, 2] = x, y, yaw
 
 
-@kernel
+@inner
 def _move(heading: int, move: int, can_spin: bool) -> tuple[int, int]:
     """The heading after a move, and its gear: 1 forwards, -1 backwards, 0 turning on the spot."""
     if can_spin:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.kernels import Floats1, Ints2, Singles2, kernel
+from gofer_core.kernels import Floats1, Ints2, Singles2, inner, kernel
 from gofer_planning.search import Cell, check_inside
 from gofer_planning.snapshot import Snapshot
 
@@ -41,7 +41,7 @@ class PotentialField:
         return _descend(self._clearance, self._field, prices, *start)
 
 
-@kernel
+@inner
 def _potential(clearance: Singles2, field: Floats1, column: int, row: int) -> float:
     goal_column, goal_row, resolution, needed, push, reach = field
     to_go = resolution * math.hypot(goal_column - column, goal_row - row)

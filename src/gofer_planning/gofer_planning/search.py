@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gofer_core.errors import BadInput
-from gofer_core.kernels import Bytes2, Floats2, Ints2, Singles2, kernel
+from gofer_core.kernels import Bytes2, Floats2, Ints2, Singles2, inner, kernel
 
 Cell = tuple[int, int]  # column, row
 
@@ -74,7 +74,7 @@ def _explore(
         entries *= 8
 
 
-@kernel
+@inner
 def _octile(columns: int, rows: int) -> float:
     columns, rows = abs(columns), abs(rows)
     return max(columns, rows) + (_ROOT_2 - 1) * min(columns, rows)

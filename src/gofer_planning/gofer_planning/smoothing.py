@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Singles2, kernel
+from gofer_core.kernels import Floats1, Floats2, Singles2, inner, kernel
 from gofer_core.polyline import resampled
 from gofer_core.pose import Array
 
@@ -31,7 +31,7 @@ def rounded(cells: Array, clearance: Singles2, resolution: float) -> Array:
     return points
 
 
-@kernel
+@inner
 def _clearance_at(clearance: Singles2, x: float, y: float) -> float:
     """Bilinear between the centres of cells."""
     height, width = clearance.shape
@@ -43,7 +43,7 @@ def _clearance_at(clearance: Singles2, x: float, y: float) -> float:
     return float(below + (y - low) * (above - below))
 
 
-@kernel
+@inner
 def _appraise(points: Floats2, clearance: Singles2, prices: Singles2) -> tuple[float, float]:
     """The cost of a stretch, and the least clearance between its ends."""
     cost, least = 0.0, np.inf
@@ -71,7 +71,7 @@ def _straighten(points: Floats2, clearance: Singles2, prices: Singles2, tightest
         span = span * 2 // 3
 
 
-@kernel
+@inner
 def _floors(points: Floats2, clearance: Singles2) -> Floats1:
     own = np.array([_clearance_at(clearance, x, y) for x, y in points])
     reach = NEIGHBOURHOOD

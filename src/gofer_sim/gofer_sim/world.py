@@ -7,13 +7,13 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
+import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import ndimage
 
 from gofer_core.footprint import Footprint
 from gofer_core.grid import Grid, distance_to
-from gofer_core.kernels import Floats1, Floats2, Singles2, kernel
+from gofer_core.kernels import Floats1, Floats2, Singles2, inner, kernel
 from gofer_core.pose import Array, Pose
 from gofer_sim import segments
 
@@ -69,7 +69,7 @@ class World:
 
     def floor_around(self, place: Pose) -> NDArray[np.bool_]:
         """The free cells that are joined to the one at `place`."""
-        regions, _ = ndimage.label(self.grid.free())
+        _, regions = cv2.connectedComponents(self.grid.free().view(np.uint8), connectivity=4)
         column, row = self.grid.to_cells(place.position).astype(int)
         return np.asarray(regions == regions[row, column])
 
@@ -135,7 +135,7 @@ def _look_up(clearance: Singles2, places: Floats2) -> Floats1:
     return room
 
 
-@kernel
+@inner
 def _to_next_border(at: float, direction: float) -> float:
     if direction == 0:
         return math.inf

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from gofer_arm.descent import GAIN, OFFSET, SLIDES, VARIABLE
-from gofer_core.kernels import Floats1, Floats2, Triple, inlined, kernel
+from gofer_core.kernels import Floats1, Floats2, Triple, inlined, inner, kernel
 
 # A `world` begins with this header. Its tables follow, in the order of their counts.
 STEPS, SPHERES, PAIRS, BOXES = range(4)
@@ -34,7 +34,7 @@ def _moved(frames: Floats2, row: int, x: float, y: float, z: float) -> Triple:
     )
 
 
-@kernel
+@inner
 def _pose(steps: Floats2, a: Floats1, b: Floats1, share: float, frames: Floats2) -> None:
     """Fill in each part's frame, at a `share` of the way from `a` to `b`."""
     for i in range(len(steps)):
@@ -87,7 +87,7 @@ def _centre(frames: Floats2, spheres: Floats2, row: int) -> Triple:
     )
 
 
-@kernel
+@inner
 def _twist(steps: Floats2, rates: Floats1, frames: Floats2, twists: Floats2) -> None:
     """Fill in each part's velocity at the base's origin, and then its turn rate."""
     for i in range(len(steps)):
@@ -116,7 +116,7 @@ def _velocity(twists: Floats2, part: int, seen_from: int, at: Triple) -> Triple:
     )
 
 
-@kernel
+@inner
 def _rates(steps: Floats2, a: Floats1, b: Floats1) -> tuple[Floats1, Floats1]:
     """Of each step, if the motion takes unit time; and the most acceleration for its lever."""
     rates, bends, carried = np.empty(len(steps)), np.empty(len(steps)), 0.0
@@ -173,7 +173,7 @@ def _splittable(spheres: Floats2, row: int) -> float:
     return max(spheres[row, RADIUS], 1e-9) if row >= 0 and spheres[row, WITHIN] else 0.0
 
 
-@kernel
+@inner
 def _table(world: Floats1, at: int, rows: float, columns: int) -> tuple[Floats2, int]:
     end = at + int(rows) * columns
     return world[at:end].reshape((int(rows), columns)), end

@@ -5,7 +5,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from gofer_core.kernels import Floats2, Ints1, Singles2, kernel
+from gofer_core.kernels import Floats2, Ints1, Singles2, inner, kernel
 from gofer_planning.sampling.space import Space, length
 
 NEIGHBOURS = 24  # ends that each end may be joined to in a straight line
@@ -47,7 +47,7 @@ def _gaps(space: Space, strokes: list[Floats2]) -> Singles2:
     return np.asarray(np.minimum(gaps, gaps.T), order="C")
 
 
-@kernel
+@inner
 def _reverse(order: Ints1, first: int, last: int) -> None:
     while first <= last:
         order[first], order[last] = order[last] ^ 1, order[first] ^ 1

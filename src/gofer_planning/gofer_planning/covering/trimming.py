@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gofer_core.grid import distance_to
-from gofer_core.kernels import Bools2, Floats1, Floats2, Floats3, kernel
+from gofer_core.kernels import Bools2, Floats1, Floats2, Floats3, inner, kernel
 from gofer_planning.sampling.floor import floor_space
 from gofer_planning.sampling.space import MotionCheck
 
@@ -73,7 +73,7 @@ def _sweep(spots: Floats3, a: Floats1, b: Floats1, width: float, times: int) -> 
     return change
 
 
-@kernel
+@inner
 def _effort(path: Floats2, count: int, width: float) -> float:
     """The length of the first `count` points, and the price of their turns."""
     effort = last_x = last_y = 0.0

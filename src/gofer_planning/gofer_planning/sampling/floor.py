@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from gofer_core.grid import clearance_of
-from gofer_core.kernels import Bools2, Floats1, kernel
+from gofer_core.kernels import Bools2, Floats1, inner, kernel
 from gofer_planning.sampling.space import Space
 
 REACH = 0.05  # of the floor's diagonal
@@ -30,7 +30,7 @@ def floor_space(fits: Bools2) -> Space:
     return Space(low, low + size, _is_free, world, max(2.0, REACH * math.hypot(width, height)))
 
 
-@kernel
+@inner
 def _room(world: Floats1, x: float, y: float) -> float:
     """From the centre of a point's cell to that of the nearest blocked cell."""
     if 0 <= y < world[0] and 0 <= x < world[1]:
@@ -38,7 +38,7 @@ def _room(world: Floats1, x: float, y: float) -> float:
     return 0.0
 
 
-@kernel
+@inner
 def _is_clear(world: Floats1, x: float, y: float) -> bool:
     left, right, low, high = x - _MARGIN, x + _MARGIN, y - _MARGIN, y + _MARGIN
     below = _room(world, left, low) * _room(world, right, low)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, kernel
+from gofer_core.kernels import Floats1, Floats2, Ints1, Ints2, inner, kernel
 from gofer_planning.sampling.space import MotionCheck, Space
 
 # The columns of `links`, where -1 is no node: three for the motions, and four for the k-d tree.
@@ -67,7 +67,7 @@ class Tree:
             self._costs[:size] = costs[:size]
 
 
-@kernel
+@inner
 def _distance(states: Floats2, node: int, state: Floats1) -> float:
     square = 0.0
     for axis in range(len(state)):
@@ -119,7 +119,7 @@ def _find_near(states: Floats2, links: Ints2, state: Floats1, near: Ints1, gaps:
             node, came_from = up, node
 
 
-@kernel
+@inner
 def _steer(origin: Floats1, target: Floats1, share: float, state: Floats1) -> None:
     for axis in range(len(state)):
         state[axis] = target[axis] + max(0.0, 1 - share) * (origin[axis] - target[axis])
@@ -192,7 +192,7 @@ def _connect(
     return (other_size, size, met) if swapped else (size, other_size, met)
 
 
-@kernel
+@inner
 def _adopt(links: Ints2, costs: Floats1, parent: int, node: int, saving: float) -> None:
     """Move `node` under `parent`, which shortens the way to all that hangs from it."""
     holder, column = links[node, _PARENT], _CHILD

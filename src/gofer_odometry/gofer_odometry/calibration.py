@@ -67,9 +67,8 @@ def calibrate(trial: Trial) -> Calibration:
     """Drive the pattern, and estimate. A move that the lidar does not confirm ends it at once."""
     trial.require_room(ROOM)
     robot, steps = trial.robot, pattern(trial.robot)
-    pairs = zip(
-        steps[::2], steps[1::2], strict=True
-    )  # a move out is not repeated without its return
+    # A move out is not repeated without its return.
+    pairs = zip(steps[::2], steps[1::2], strict=True)
     legs = [_measure(robot, move) for pair in pairs for move in trial.unbroken(*pair)]
     return _estimate(_values_of(robot), legs)
 

@@ -17,7 +17,7 @@ def compile_bytecode(workspace: Workspace) -> None:
     inputs = digest([(str(file), file.stat().st_mtime_ns) for file in files])
     stamp = Stamp(workspace.state / "stamps" / "bytecode", inputs)
     if files and not stamp.is_fresh():
-        command = [workspace.python, "-m", "compileall", "-qq", *files]
+        command = [str(workspace.python), "-m", "compileall", "-qq", *map(str, files)]
         subprocess.run(command, cwd=workspace.root, env=workspace.variables())
         with suppress(OSError):  # a service's user may only read the checkout
             stamp.write()

@@ -121,6 +121,8 @@ def test_wheels_turn_as_told_and_stop_when_commands_cease(rig, motors):
         if np.diff(times).max() < LONGEST_GAP:
             break
         first, uncounted = len(rig.readings), np.subtract(rig.chassis.wheel_angles, angles[-1])
+    else:
+        pytest.fail("the readings had a gap in every try")
     assert angles[-1] + uncounted == pytest.approx(rig.chassis.wheel_angles, abs=0.01)
 
 

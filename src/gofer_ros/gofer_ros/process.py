@@ -68,6 +68,8 @@ class Process(ExitStack):
         self._beside(node).append(node.role)
         self.nodes.append(node)
         self.executor.add_node(node)
+        if len(self.executor.get_nodes()) == 1:
+            self._add_ballast()
         return node
 
     def start(self) -> None:
@@ -96,6 +98,19 @@ class Process(ExitStack):
     def spin_until(self, done: Callable[[], object]) -> None:
         while not done():
             self.executor.spin_once(LOOK_UP_INTERVAL)
+
+    def _add_ballast(self) -> None:
+        """With exactly one node, the events executor crashes on an error in a task, and nothing is
+        stopped in order. A node that has been destroyed counts, and is not on the network."""
+        ballast = rclpy.create_node(
+            "_ballast",
+            context=self.context,
+            use_global_arguments=False,
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        ballast.destroy_node()
+        self.executor.add_node(ballast)
 
     def _beat_through(self, node: Node) -> None:
         """Tell the drive which nodes are alive. A stuck executor stops the beat."""

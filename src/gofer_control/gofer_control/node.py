@@ -116,8 +116,8 @@ class ControllerNode(Node):
 
     def _offer_costmap(self) -> None:
         clear = self._lookout.clear
-        self._show_costs = costmaps.offer(self, COSTMAP, frames.ODOM, self._drawing, clear)
-        self._shown_at = -math.inf  # rclpy warns of an eighth timer, and each action has one
+        show = costmaps.offer(self, COSTMAP, frames.ODOM, self._drawing, clear)
+        self.every(costmaps.PERIOD, show)
         for name, ending in PARTIAL_CLEARINGS.items():
             if kind := getattr(nav2_msgs.srv, name, None):
                 self.serve(kind, f"local_costmap/clear_costmap_{ending}", lambda _: clear())
@@ -144,9 +144,6 @@ class ControllerNode(Node):
         self._sweep = convert.sweep_of(message)
         self._lookout.see(self._sweep)
         self._docks.see(self._sweep)
-        if abs(self._sweep.time - self._shown_at) >= costmaps.PERIOD:
-            self._shown_at = self._sweep.time
-            self._show_costs()
 
     def _begin(self, job_for: Callable[[Goal], Job], refusal: int, goal: Goal) -> None:
         if self._job:

@@ -11,7 +11,9 @@ from gofer_ros import qos
 from gofer_ros.node import Node
 
 REPLACED = "replaced by a newer goal"
-RESULT_TIMEOUT = 10  # seconds that a result is kept; each kept goal is in every status message
+# Seconds that a result is kept; each kept goal is in every status message. It is no round number:
+# while a simulated clock stands exactly on a result's end, rcl's timer fires without cease.
+RESULT_TIMEOUT = 10.0000001
 
 
 class Goal:

@@ -13,6 +13,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 
+from gofer_ros.timers import Appointment
+
 
 @dataclass(eq=False)
 class Inbox:
@@ -21,15 +23,6 @@ class Inbox:
     topic: str
     depth: int
     is_latched: bool = False
-
-
-@dataclass(eq=False)
-class Appointment:
-    """A periodic callback. An executor's timer gives no sign that it has been dealt with."""
-
-    period: float
-    callback: Callable[[], None]
-    due: float
 
 
 class Ledger:

@@ -41,12 +41,7 @@ class Lockstep:
             self._ledger.jumped += step
         self._ledger.time = now
         for appointment in self._ledger.appointments:
-            was_set_back = appointment.due > now + appointment.period + 1e-6
-            if was_set_back:
-                appointment.due = now
-            if appointment.due <= now + 1e-6:
-                appointment.due = round(max(appointment.due + appointment.period, now), 6)
-                appointment.callback()
+            appointment.keep(now)
 
     def _unconnected(self) -> list[str]:
         ledger = self._ledger

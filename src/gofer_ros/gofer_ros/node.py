@@ -16,7 +16,6 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.action import ActionClient, ActionServer
 from rclpy.client import Client
-from rclpy.clock import Clock, ClockType
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 from rclpy.service import Service
@@ -28,7 +27,8 @@ from gofer_core.robot import Robot, load_robot
 from gofer_ros import qos, stamps
 from gofer_ros.answers import Answers
 from gofer_ros.convert import header
-from gofer_ros.ledger import Appointment, Inbox, Ledger
+from gofer_ros.ledger import Inbox, Ledger
+from gofer_ros.timers import Appointment, SimulatedTimers, SteadyTimers
 
 Value = TypeVar("Value")
 
@@ -55,7 +55,6 @@ class Node(rclpy.node.Node):
         self.on_destroy, self.is_destroyed = ExitStack(), False
         self._made_at = time.monotonic()
         self._complained: dict[str, float] = {}
-        self._timed: dict[float, list[Callable[[], None]]] = {}  # by their periods
         self._worker = ThreadPoolExecutor(1, thread_name_prefix=name)
         self._publish_status = self.publisher(DiagnosticArray, "diagnostics")
         self.every(1.0, self._repeat_status)
@@ -227,24 +226,8 @@ class Node(rclpy.node.Node):
             self._keep_in_ledger(
                 self.ledger.appointments, Appointment(seconds, self._in_turn(callback), due)
             )
-            return
-        # Those of one period share a timer, as rclpy warns of a node's eighth.
-        (callbacks := self._timed.setdefault(seconds, [])).append(callback)
-        if len(callbacks) > 1:
-            return
-
-        def fire() -> None:
-            # The events executor may fire a timer many times at once, as when an action's results
-            # expire, and each time puts the next firing off by a period: by a minute in all.
-            if (timer.time_until_next_call() or 0) > seconds * 1.001e9:
-                timer.reset()
-            else:
-                for each in callbacks:
-                    each()
-
-        # A timer on the wall's clock would stand for as long as that had been set back.
-        clock = None if self._is_simulated else Clock(clock_type=ClockType.STEADY_TIME)
-        timer = self.create_timer(seconds, fire, clock=clock)
+        else:
+            self._periodic.add(seconds, callback)
 
     def serve(self, kind: Any, name: str, answer: Callable[[Any], Any]) -> None:
         """Offer a service. `answer` takes the request and returns the response, or None."""
@@ -315,6 +298,13 @@ class Node(rclpy.node.Node):
     def check_stamp(self, stamp: float) -> None:
         """Raise BadInput, naming the clock at fault, if a fresh message cannot have this stamp."""
         stamps.check_stamp(stamp, self.now, self._is_simulated)
+
+    @cached_property
+    def _periodic(self) -> SimulatedTimers | SteadyTimers:
+        if not self._is_simulated:
+            return SteadyTimers(self)
+        self.on_destroy.callback((timers := SimulatedTimers(self)).close)
+        return timers
 
     def _keep_in_ledger(self, accounts: list[Value], item: Value) -> None:
         accounts.append(item)

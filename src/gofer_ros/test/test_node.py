@@ -1,6 +1,5 @@
 import math
 import os
-from functools import partial
 
 import pytest
 from pydantic import Field
@@ -11,8 +10,6 @@ from gofer_core.errors import BadInput
 from gofer_core.settings import Settings
 from gofer_ros import parameters, qos
 from gofer_ros.domain import private_domain
-from gofer_ros.node import Node
-from gofer_ros.process import Process
 
 
 class Weights(Settings):
@@ -61,14 +58,3 @@ def test_simulations_get_different_domains_on_this_machine_only(monkeypatch):
         assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
         assert "ROS_STATIC_PEERS" not in os.environ
     assert os.environ["ROS_STATIC_PEERS"] == "robot"
-
-
-def test_a_timer_that_is_fired_many_times_at_once_keeps_its_pace():
-    with private_domain(), Process() as process:
-        node, calls = process.add(partial(Node, "timed")), []
-        node.every(100.0, lambda: calls.append(True))
-        timer = list(node.timers)[-1]
-        for _ in range(50):
-            timer.handle.call_timer()
-            timer.callback()
-        assert (calls, timer.time_until_next_call() <= 100e9) == ([], True)

@@ -34,7 +34,7 @@ class LiveScene:
         self._cloud: PointCloud2 | None = None
         self.clouds_heard = self.clouds_read = 0  # those that were skipped count as read
         node.serve(SetBox, arm_topics.SET_BOX, self._set_box)
-        node.subscribe(PointCloud2, arm_topics.POINTS, qos.NEWEST, self._hear_cloud)
+        node.subscribe_to_large(PointCloud2, arm_topics.POINTS, self._hear_cloud)
 
     @property
     def is_ready(self) -> bool:

@@ -62,7 +62,7 @@ class Feed:
         for topic in (pictures.INFO, pictures.RIGHT_INFO):
             node.subscribe(CameraInfo, topic, qos.NEWEST, partial(self._hear_info, topic))
         for topic in (pictures.DEPTH, pictures.RIGHT, pictures.COLOUR):
-            node.subscribe(Image, topic, qos.NEWEST, partial(self._hear_image, topic))
+            node.subscribe_to_large(Image, topic, partial(self._hear_image, topic))
         self.trouble = f"nothing has come on `{pictures.COLOUR}`; is the camera's driver running?"
 
     def _hear_info(self, topic: str, info: CameraInfo) -> None:

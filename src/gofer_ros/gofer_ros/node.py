@@ -199,22 +199,16 @@ class Node(rclpy.node.Node):
         Only best effort hears every publisher, but it may drop a message, and misses a latched
         one. So a stronger subscription is added for each kind of publisher that turns up.
         """
-        unused, name = [qos.RELIABLE, qos.LATCHED], self.resolve_topic_name(topic)
-
-        def look() -> None:
-            for publisher in self.get_publishers_info_by_topic(name):
-                offer = publisher.qos_profile
-                for profile in list(unused):
-                    if (offer.reliability, offer.durability) == (
-                        profile.reliability,
-                        profile.durability,
-                    ):
-                        unused.remove(profile)
-                        self.subscribe(kind, topic, profile, callback)
-
         self.subscribe(kind, topic, qos.SENSOR, callback)
         if not self.in_lockstep:  # where nothing is dropped
-            self.every(0.1, look)
+            self._subscribe_as_offered(kind, topic, qos.surest_for, callback)
+
+    def subscribe_to_large(self, kind: type, topic: str, callback: Callable[[Any], None]) -> None:
+        """For the newest picture or cloud. It comes in pieces, and best effort often loses one."""
+        if self.in_lockstep:
+            self.subscribe(kind, topic, qos.NEWEST, callback)
+        else:
+            self._subscribe_as_offered(kind, topic, qos.newest_for, callback)
 
     def is_watched(self, topic: str) -> bool:
         """Whether anyone listens, so that a picture for RViz is worth its making."""
@@ -298,6 +292,24 @@ class Node(rclpy.node.Node):
     def check_stamp(self, stamp: float) -> None:
         """Raise BadInput, naming the clock at fault, if a fresh message cannot have this stamp."""
         stamps.check_stamp(stamp, self.now, self._is_simulated)
+
+    def _subscribe_as_offered(
+        self,
+        kind: type,
+        topic: str,
+        profile_for: Callable[[QoSProfile], QoSProfile | None],
+        callback: Callable[[Any], None],
+    ) -> None:
+        used: list[QoSProfile] = []
+        name = self.resolve_topic_name(topic)
+
+        def look() -> None:
+            for publisher in self.get_publishers_info_by_topic(name):
+                if (profile := profile_for(publisher.qos_profile)) and profile not in used:
+                    used.append(profile)
+                    self.subscribe(kind, topic, profile, callback)
+
+        self.every(0.1, look)
 
     @cached_property
     def _periodic(self) -> SimulatedTimers | SteadyTimers:

@@ -1,5 +1,6 @@
 import math
 import os
+from functools import partial
 
 import pytest
 from pydantic import Field
@@ -10,6 +11,8 @@ from gofer_core.errors import BadInput
 from gofer_core.settings import Settings
 from gofer_ros import parameters, qos
 from gofer_ros.domain import private_domain
+from gofer_ros.node import Node
+from gofer_ros.process import Process
 
 
 class Weights(Settings):
@@ -58,3 +61,14 @@ def test_simulations_get_different_domains_on_this_machine_only(monkeypatch):
         assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
         assert "ROS_STATIC_PEERS" not in os.environ
     assert os.environ["ROS_STATIC_PEERS"] == "robot"
+
+
+@pytest.mark.parametrize("offer", [qos.SENSOR, qos.RELIABLE, qos.LATCHED])
+def test_large_messages_are_heard_as_reliably_as_they_are_offered(offer):
+    with private_domain(), Process() as process:
+        node, heard = process.add(partial(Node, "eye")), []
+        node.subscribe_to_large(Int32, "picture", heard.append)
+        node.every(0.05, partial(node.publisher(Int32, "picture", offer), Int32(data=7)))
+        process.spin_until(lambda: len(heard) > 5)
+        (subscription,) = node.get_subscriptions_info_by_topic("/picture")
+    assert subscription.qos_profile.reliability == offer.reliability

@@ -60,7 +60,7 @@ class Studio:
         self._info: CameraInfo | None = None
         self._move = Asker(node, wait, MoveArm, arm_topics.MOVE)
         self._look = Asker(node, wait, Look, arm_topics.LOOK)
-        node.subscribe(Image, pictures.COLOUR, qos.NEWEST, partial(setattr, self, "_image"))
+        node.subscribe_to_large(Image, pictures.COLOUR, partial(setattr, self, "_image"))
         node.subscribe(CameraInfo, pictures.INFO, qos.NEWEST, partial(setattr, self, "_info"))
 
     def lens(self) -> Lens:

@@ -8,7 +8,7 @@ x-gofer: &gofer
   image: gofer
   build: {context: .., dockerfile: docker/Dockerfile}
   init: true
-  # DDS finds its peers by multicast and talks to those on this machine through shared memory.
+  # DDS finds its peers by multicast, and may talk to those on this machine through shared memory.
   network_mode: host
   ipc: host
   environment: [ROS_DOMAIN_ID, ROS_AUTOMATIC_DISCOVERY_RANGE]

@@ -53,7 +53,7 @@ PARTS = ("all", "onboard", "workstation")
 
 LINK_PATIENCE = 300.0  # seconds for which an errand outlasts a lost link
 
-# Fast DDS otherwise waits for room in its socket, which a stalled link never makes.
+# A stalled link fills a process's one socket. With shared memory, a part's own messages get by.
 NEVER_BLOCK = {"FASTDDS_BUILTIN_TRANSPORTS": "DEFAULT?non_blocking=true"}
 
 

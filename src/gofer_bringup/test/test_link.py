@@ -19,6 +19,7 @@ from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_core.robot import load_robot
 from gofer_drive.tether import SHELF_LIFE
+from gofer_ros import fast_dds
 from gofer_ros.domain import WAYS_OUT
 from gofer_ros.node import COMPLAINT_INTERVAL
 from gofer_sim.bench import STEP, Bench
@@ -71,7 +72,8 @@ class Machine:
             raise OSError(self.log.read_text().strip())
 
     def start(self, *words):
-        kept = {name: value for name, value in os.environ.items() if name not in WAYS_OUT}
+        unset = (*WAYS_OUT, fast_dds.PROFILES, fast_dds.TRANSPORTS)
+        kept = {name: value for name, value in os.environ.items() if name not in unset}
         kept |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_DOMAIN_ID": DOMAIN}
         process = subprocess.Popen(
             [*self.entry, f"--wd={self.folder}", sys.executable, *map(str, words)],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import os
 import re
 import signal
 import sys
@@ -19,7 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
-from gofer_ros import qos
+from gofer_ros import fast_dds, qos
 from gofer_ros.node import Node
 
 try:
@@ -32,7 +31,6 @@ AnyNode = TypeVar("AnyNode", bound=Node)
 HEARTBEAT = "heartbeat"
 BEAT = 0.1  # seconds
 LOOK_UP_INTERVAL = 0.05  # seconds; how soon an idle process notices a signal
-PROFILES = Path(__file__).with_name("fast_dds.xml")
 _NODES_PARAMETER = re.compile(r"(\w+):([\w.]+):=(.*)")
 
 
@@ -44,7 +42,7 @@ class Process(ExitStack):
         self.nodes: list[Node] = []
         self._started: list[Node] = []
         self._roles: dict[str, list[str]] = {}
-        os.environ.setdefault("FASTRTPS_DEFAULT_PROFILES_FILE", str(PROFILES))
+        fast_dds.set_defaults()
         self.context = rclpy.Context()
         with ExitStack() as files:
             if any(word.startswith("__ns:=") for word in arguments):

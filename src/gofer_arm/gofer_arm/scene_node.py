@@ -17,7 +17,7 @@ from gofer_core.errors import BadInput
 from gofer_core.pose import Array
 from gofer_core.rigid import apply, inverse
 from gofer_msgs.srv import SetBox
-from gofer_ros import arm_topics, convert, frames, qos, spatial
+from gofer_ros import arm_topics, convert, frames, spatial
 from gofer_ros.node import Node
 from gofer_ros.tf import Transforms
 

@@ -45,7 +45,7 @@ class User:
         self.fitted = FittedArm(load_robot(shipped.robot_file(ROBOT)))
         self.chain = Chain(self.fitted.model, "base_link", "gripper_frame_link")
         nodes = self.node.executor.get_nodes()
-        self.simulation = next(each for each in nodes if each.role == "simulator").simulation
+        self.simulation = next(each for each in nodes if hasattr(each, "simulation")).simulation
         self.actuators, self.trace = self.simulation.arm.actuators, []
         self.clients = {goal: self.node.action_client(*ACTIONS[goal]) for goal in ACTIONS}
         assert all(client.wait_for_server(60) for client in self.clients.values())
@@ -168,7 +168,7 @@ def test_a_bad_goal_gets_its_code_and_moves_nothing(user):
 
 
 def test_goals_do_not_wait_for_a_clock_that_was_set_back(user):
-    simulator = next(each for each in user.node.executor.get_nodes() if each.role == "simulator")
+    simulator = next(each for each in user.node.executor.get_nodes() if hasattr(each, "simulation"))
     publish = user.publisher(PointCloud2, "arm/points")
     for ahead in (3600.0, 0.0):
         simulator.meddle = lambda read, ahead=ahead: replace(

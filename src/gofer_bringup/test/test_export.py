@@ -21,7 +21,9 @@ from gofer_core.map_file import load_map
 from gofer_core.models.fitted import FittedArm
 from gofer_core.pose import Pose
 from gofer_core.robot import load_robot
+from gofer_ros import qos
 from gofer_ros.domain import private_domain
+from gofer_ros.node import Node
 from gofer_ros.process import Process
 from gofer_sim.gazebo import scene
 from gofer_sim.gazebo.export import export
@@ -164,7 +166,12 @@ def test_the_bridge_names_the_topics_that_the_model_has(exported, model):
     assert bridged == own | {"/clock", f"/model/{model.get('name')}/pose"}
 
 
-def test_the_bridge_gives_and_takes_what_the_stack_does(exported):
+def test_the_bridge_gives_and_takes_what_the_stack_does(exported, monkeypatch):
+    def at_once(node, kind, topic, callback):
+        node.subscribe(kind, topic, qos.NEWEST, callback)
+
+    monkeypatch.setattr(Node, "subscribe_to_large", at_once)  # it would wait for the bridge
+
     def topics(ends):
         kinds = {end.topic_name: end.msg_type for end in ends}
         return {

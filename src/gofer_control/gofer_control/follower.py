@@ -102,7 +102,8 @@ class Follower:
         scene = Scene(self._footprint, self._dynamics.limits, obstacles, outlook, commanded)
         arriving = remaining < max(ARRIVING_WITHIN, self._settings.goal_tolerance)
         if arriving:
-            wanted = self._arrival.steer(pose.inverse() @ course.goal, self._keep_heading)
+            goal = pose.inverse() @ course.goal
+            wanted = self._arrival.steer(goal, self._keep_heading, velocity.linear)
         else:
             wanted = self._law.steer(course, pose, velocity, scene)
         wanted = self._slowed(wanted, course, scene)

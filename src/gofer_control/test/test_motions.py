@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gofer_control.arrival import go_to_pose
+from gofer_control.arrival import Arrival, go_to_pose
 from gofer_control.course import ROUNDING
+from gofer_control.dynamics import Dynamics
 from gofer_control.follower import Follower
 from gofer_control.moves import Spin, Straight
 from gofer_control.step import State
@@ -227,3 +228,10 @@ def test_backing_up_stops_at_a_wall_behind(robot, speed):
 def test_a_bad_move_is_refused(distance, speed):
     with pytest.raises(BadInput):
         Straight(DISC, distance, speed)
+
+
+@pytest.mark.parametrize(("speed_at_goal", "is_there"), [(0.2, False), (0.0, True)])
+def test_a_jump_of_the_pose_is_forgiven_but_rolling_past_the_goal_is_not(speed_at_goal, is_there):
+    arrival = Arrival(Dynamics(DISC.limits), tolerance=0.04, heading_tolerance=0.02)
+    assert arrival.steer(Pose(), True, speed_at_goal) == STILL
+    assert (arrival.steer(Pose(-0.07, 0, 0), True, 0.0) == STILL) == is_there

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from gofer_control.dynamics import Dynamics
-from gofer_control.zones import NO_ZONES, Zones
 from gofer_core.errors import BadInput
 from gofer_core.polyline import distances_along, resampled
 from gofer_core.pose import Array, Pose, wrap
+from gofer_core.zones import NO_ZONES, Zones
 
 SPACING = 0.025  # metres between points
 MAX_LENGTH = 10_000.0  # metres

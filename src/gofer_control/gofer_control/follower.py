@@ -13,11 +13,11 @@ from gofer_control.mppi import Mppi
 from gofer_control.pursuit import Pursuit
 from gofer_control.scene import Scene
 from gofer_control.step import State, Step
-from gofer_control.zones import NO_ZONES, Zones
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.robot import Robot
 from gofer_core.settings import Settings
+from gofer_core.zones import NO_ZONES, Zones
 
 ARRIVING_WITHIN = 0.2  # metres from the end, where the go-to-pose law takes over
 STAND_OFF = 0.08  # metres short of an obstacle on the path at which to wait

@@ -1,7 +1,6 @@
 """The controller: serves `follow_path` and the short moves, one at a time, on `cmd_vel_nav`."""
 
 import math
-import pathlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -19,15 +18,14 @@ from gofer_control.governor import PERIOD
 from gofer_control.local_costmap import local_costs
 from gofer_control.lookout import Lookout, Outlook
 from gofer_control.step import State, Step
-from gofer_control.zones import NO_ZONES, Zones
 from gofer_core.errors import BadInput
-from gofer_core.map_file import load_map
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.rangers import Echo
 from gofer_core.scan import Sweep
+from gofer_core.zones import NO_ZONES, Zones
 from gofer_msgs.action import EnterDock
 from gofer_msgs.msg import Sweep as SweepMessage
-from gofer_ros import convert, costmaps, frames, parameters, qos, rangers, velocity_topic
+from gofer_ros import convert, costmaps, frames, masks, parameters, qos, rangers, velocity_topic
 from gofer_ros.action_server import REPLACED, Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import OK, WARN, Node
@@ -66,11 +64,7 @@ class ControllerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("controller", **options)
         self._follower = Follower(self.robot, parameters.declare(self, FollowerSettings()))
-        masks = (
-            self.parameter("keep_out", "", "a map file of forbidden zones; empty: none"),
-            self.parameter("speed_mask", "", "a map file of speed zones; empty: none"),
-        )
-        self._zones = Zones(*(load_map(pathlib.Path(mask)) if mask else None for mask in masks))
+        self._zones = Zones(*masks.declare(self))
         self._lookout = Lookout(self.robot)
         self._job: Job | None = None
         self._odometry: Odometry | None = None

@@ -14,8 +14,6 @@ from nav_msgs.msg import OccupancyGrid, Path
 
 from gofer_core.errors import BadInput
 from gofer_core.frame_tree import NoTransform
-from gofer_core.grid import Grid
-from gofer_core.map_file import load_map
 from gofer_core.pose import Array, Pose
 from gofer_core.rangers import Echo
 from gofer_msgs.msg import Sweep
@@ -31,7 +29,7 @@ from gofer_planning.rooms_node import RoomsServer
 from gofer_planning.routes_node import LearnedRoutes
 from gofer_planning.snapshot import Snapshot
 from gofer_planning.zones import Zones
-from gofer_ros import convert, costmaps, frames, parameters, qos, rangers
+from gofer_ros import convert, costmaps, frames, masks, parameters, qos, rangers
 from gofer_ros.action_server import Goal, Server
 from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
@@ -48,7 +46,7 @@ class PlannerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("planner", **options)
         settings = parameters.declare(self, CostmapSettings())
-        zones = Zones(self._mask("keep_out", "forbidden"), self._mask("speed_mask", "slow"))
+        zones = Zones(*masks.declare(self))
         self._costmap = Costmap(self.robot.body.footprint(), settings, zones)
         searching = parameters.declare(self, PlannerSettings())
         self._to_pose, self._through_poses = Legs(searching), Legs(searching)
@@ -102,10 +100,6 @@ class PlannerNode(Node):
     def _clear(self) -> None:
         self._costmap.clear()
         self._rooms.forget_doors()
-
-    def _mask(self, name: str, kind: str) -> Grid | None:
-        path = self.parameter(name, "", f"the map file of {kind} zones; empty for none")
-        return load_map(pathlib.Path(path)) if path else None
 
     def _hear_map(self, message: OccupancyGrid) -> None:
         self._costmap.set_map(grid := convert.grid_of(message))

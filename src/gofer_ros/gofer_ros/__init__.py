@@ -1,6 +1,7 @@
 """What every Gofer node shares. Begin at `node`, which a `process` runs.
 
-Talking      `qos`, `action_server`, `action_client`, `answers`, `parameters`, `tf`, `stamps`
+Talking      `qos`, `action_server`, `action_client`, `answers`, `tf`, `stamps`
+Settings     `parameters`, `masks`
 Messages     `convert` in the plane and `spatial` in space; and a module for each shared topic,
              such as `velocity_topic`, `arm_topics`, `pictures` and `doubt`
 Running      `timers`, `fast_dds`, and `handover` for restarts

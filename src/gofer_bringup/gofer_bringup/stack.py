@@ -140,13 +140,14 @@ def describe(
     autonomy = [
         *_locating(robot, backend, mode),
         node("planner", unknown="solid" if mode.map else "crossable", **masks, **learning),
-        node("executive"),
+        node("executive", **masks),
         node("controller", **masks),
         node(
             "missions",
             file=str(mode.missions or ""),
             output=str(mode.save_in or "."),
             trees=str(shipped.trees()),
+            **masks,
         ),
     ]
     *senses, drive = on_board(robot, backend, [*(each.name for each in autonomy), *watch])

@@ -4,6 +4,7 @@ import json
 import math
 from itertools import pairwise
 
+import cv2
 import numpy as np
 import pytest
 from geometry_msgs.msg import Quaternion
@@ -145,12 +146,33 @@ def test_a_seeker_passes_posts_to_a_target_behind_it_and_by_a_wall(drive):
 def stack(room, tmp_path):
     """The whole stack in the empty room, with no map of it."""
 
-    def stack(start, **props):
+    def stack(start, keep_out=None, speed_mask=None, **props):
         save_map(room, world := tmp_path / "room.yaml")
         backend = Simulated(world, start, props=Props(**props))
-        return simulate(describe(shipped.robot_file("default"), backend, Mode(None, start)), True)
+        mode = Mode(None, start, keep_out=keep_out, speed_mask=speed_mask)
+        return simulate(describe(shipped.robot_file("default"), backend, mode), True)
 
     return stack
+
+
+@pytest.fixture
+def square(tmp_path):
+    """Makes a mask of one grey or black cell, 2 m wide, about the origin."""
+
+    def square(grey):
+        cv2.imwrite(str(tmp_path / "zone.png"), np.full((1, 1), grey, np.uint8))
+        place = "image: zone.png\nresolution: 2\norigin: [-1, -1, 0]"
+        scale = "mode: scale\nfree_thresh: 0\noccupied_thresh: 1"
+        (tmp_path / "zone.yaml").write_text(f"{place}\n{scale}")
+        return tmp_path / "zone.yaml"
+
+    return square
+
+
+def mission_of(leaf, folder):
+    (folder / "t.xml").write_text(f"<root><BehaviorTree>{leaf}</BehaviorTree></root>")
+    (folder / "m.yaml").write_text("steps: [tree: t.xml]")
+    return folder / "m.yaml"
 
 
 def test_bug2_in_place_of_the_navigators_tree_escapes_and_reports_an_enclosed_goal(stack):
@@ -173,11 +195,41 @@ def test_bug2_in_place_of_the_navigators_tree_escapes_and_reports_an_enclosed_go
         assert operator.contacts == 0
 
 
+def test_bug2_as_a_goals_tree_goes_round_a_keep_out_zone(stack, square):
+    with stack(BEFORE, keep_out=square(0)) as session:
+        operator = session.operator
+        pose = convert.stamped(Pose(2, 0), operator.time, frames.MAP)
+        request = NavigateToPose.Goal(pose=pose, behavior_tree="bug2")
+        call = Call(operator, operator.navigator, request)
+        assert session.wait(lambda: call.done, 60)
+    assert call.succeeded
+    assert np.abs(operator.truth.positions()).max(axis=1).min() > 1 + RADIUS
+
+
+@pytest.mark.parametrize("leaf", ["<Avoid/>", "<FollowWall/>", '<Seek target="3;0"/>', "<Wander/>"])
+def test_a_missions_leaf_stays_out_of_a_keep_out_zone(stack, square, tmp_path, leaf):
+    with stack(Pose(-1.8, 0.1), keep_out=square(0)) as session:
+        session.submit(mission_of(leaf, tmp_path))
+        session.wait(lambda: False, 12)
+        way = session.operator.truth
+    assert way.length() > 0.2
+    assert np.abs(way.positions()).max(axis=1).min() > 1 + RADIUS / 2
+
+
+def test_a_leaf_enters_a_slow_zone_slowly(stack, square, tmp_path):
+    with stack(BEFORE, speed_mask=square(102)) as session:  # 40% of 0.5 m/s
+        session.submit(mission_of("<Avoid/>", tmp_path))
+        way = session.operator.truth
+        assert session.wait(lambda: way.poses[-1].x > 2.5, 30)
+    times, x = np.array(way.times)[::4], way.positions()[::4, 0]
+    speeds = np.diff(x) / np.diff(times)
+    assert speeds[np.abs(x[1:]) < 1].max() < 0.22
+    assert min(speeds[x[1:] < -1].max(), speeds[x[1:] > 1].max()) > 0.4
+
+
 def test_a_persons_goal_pauses_a_mission_that_steers_by_itself(stack, tmp_path):
-    (tmp_path / "t.xml").write_text("<root><BehaviorTree><Avoid/></BehaviorTree></root>")
-    (tmp_path / "m.yaml").write_text("steps: [tree: t.xml]")
     with stack(Pose()) as session:
-        number = session.submit(tmp_path / "m.yaml")
+        number = session.submit(mission_of("<Avoid/>", tmp_path))
         assert session.wait(lambda: session.operator.truth.length() > 0.5, 5)
         assert session.go(Pose(0, 0.5), keep_heading=False, timeout=20).success
         assert session.operator.desk.missions[number].state == "paused"

@@ -13,6 +13,7 @@ from nav2_msgs.action import FollowWaypoints, NavigateThroughPoses, NavigateToPo
 from py_trees.common import Status
 
 from gofer_core.errors import BadInput
+from gofer_core.zones import Zones
 from gofer_executive.crashes import crash
 from gofer_executive.leaves import driving, trips
 from gofer_executive.leaves.context import Context
@@ -22,10 +23,9 @@ from gofer_executive.leaves.poses import has_heading
 from gofer_executive.leaves.registry import load_tree
 from gofer_executive.leaves.trips import POSE_PATIENCE
 from gofer_executive.tree.loader import Blueprint
-from gofer_ros import convert, qos
+from gofer_ros import convert, masks, qos
 from gofer_ros.action_client import Call
 from gofer_ros.action_server import REPLACED, Goal, Server
-from gofer_ros.doubt import Doubt
 from gofer_ros.node import Node
 from gofer_ros.process import run
 
@@ -50,14 +50,13 @@ class ExecutiveNode(Node):
         self._speed = self.robot.limits.speed
         self._move_when_lost = self.parameter("move_when_lost", True, "to find out where it is")
         folder = self.parameter("trees", "", "a folder of further trees that go by their names")
-        self._shared = Context(self, Path(folder) if folder else None)
+        self._shared = Context(self, Path(folder) if folder else None, Zones(*masks.declare(self)))
         self._shared.pose_patience = self.parameter(
             "pose_patience", POSE_PATIENCE, "seconds without a pose before a goal is given up"
         )
         self._errands = 0
         if self.get_namespace() != "/":  # or there can be no other robot
             self._shared.traffic = Traffic(self._shared, lambda: self._errands if self._job else 0)
-        self._doubt = Doubt(self)
         self._to_pose = self._default_tree("navigate_to_pose")
         self._through_poses = self._default_tree("navigate_through_poses")
         self._job: Job | None = None
@@ -97,7 +96,7 @@ class ExecutiveNode(Node):
         return tree
 
     def _trip(self, tree: Blueprint, **entries: Any) -> trips.Trip:
-        return trips.Trip(self._shared, tree, self._doubt, self._move_when_lost, **entries)
+        return trips.Trip(self._shared, tree, self._shared.doubt, self._move_when_lost, **entries)
 
     def _on_map(self, poses: list[PoseStamped]) -> list[PoseStamped]:
         """A pose in a moving frame means the place that it has now."""

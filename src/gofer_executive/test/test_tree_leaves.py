@@ -15,10 +15,12 @@ from std_srvs.srv import Empty
 from tf2_msgs.msg import TFMessage
 
 from gofer_core.errors import BadInput
+from gofer_core.grid import OCCUPIED, Grid
 from gofer_core.polyline import distances_along, resampled
 from gofer_core.pose import STILL, Pose, Velocity
 from gofer_core.robot import Robot
 from gofer_core.scan import Sweep
+from gofer_core.zones import Zones
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.poses import goal_at, has_heading
 from gofer_executive.leaves.registry import load_tree
@@ -367,6 +369,31 @@ def test_doubt_about_the_pose_stops_only_a_goal_on_the_map(stage, senses, frame,
     stage.peer.publisher(String, "localization_state", qos.LATCHED)(String(data="lost"))
     senses.ticks(1)
     assert (senses.sent[-1] != STILL) == moves
+
+
+@pytest.mark.parametrize("mask", ["keep_out", "speed_mask"])
+def test_where_there_are_zones_doubt_stops_every_leaf_that_steers(stage, senses, mask):
+    stage.board.context.zones = Zones(**{mask: Grid(np.zeros((1, 1), np.int8), 1.0, Pose())})
+    stage.load("<Avoid/>")
+    assert (senses.ticks(1), senses.sent[-1]) == ("r", Velocity(0.5))
+    stage.peer.publisher(String, "localization_state", qos.LATCHED)(String(data="lost"))
+    assert (senses.ticks(1), senses.sent[-1]) == ("r", STILL)
+
+
+def test_a_leaf_that_steers_does_not_start_inside_a_keep_out_zone(stage, senses):
+    stage.board.context.zones = Zones(Grid(np.full((1, 1), OCCUPIED, np.int8), 2.0, Pose(-1, -1)))
+    stage.load("<Avoid/>")
+    assert (senses.ticks(1), senses.sent) == ("f", [STILL])
+    assert "in a keep-out zone" in stage.board.record.why
+
+
+@pytest.mark.parametrize(
+    ("leaf", "topic"), [("<Wander/>", "sweep"), ('<Comb trail="{t}"/>', "map")]
+)
+def test_a_leaf_that_is_the_first_to_listen_waits_for_a_message(stage, leaf, topic):
+    stage.load(leaf, t=[])
+    assert 25 < stage.ticks(35).index("f") < 33
+    assert f"on `{topic}`" in stage.board.record.why
 
 
 def test_a_leaf_that_steers_fails_if_the_robot_does_not_move(stage, senses):

@@ -7,10 +7,12 @@ from abc import abstractmethod
 from typing import Any, ClassVar, cast
 
 from gofer_core.pose import Pose
-from gofer_executive.leaves.context import Context
+from gofer_executive.leaves.context import Context, Latest
 from gofer_executive.tree import Input, Output, Run, TreeNode
 from gofer_ros import frames
 from gofer_ros.tf import POSE_MAX_AGE
+
+FIRST_MESSAGE = 3.0  # seconds that a new subscription may take to hear one
 
 
 class Leaf(TreeNode):
@@ -23,6 +25,12 @@ class Leaf(TreeNode):
     def fail(self, why: str, code: int = 0) -> bool:
         self.context.node.get_logger().info(f"{self.name}: {why.removeprefix(f'{self.name}: ')}")
         return super().fail(why, code)
+
+    def await_first(self, latest: Latest) -> Run:
+        """Whether its topic has had a message. This leaf may be the first to listen there."""
+        while latest.message is None and self.elapsed < FIRST_MESSAGE:
+            yield
+        return latest.message is not None
 
 
 class Placed(Leaf):

@@ -13,9 +13,11 @@ from sensor_msgs.msg import JointState
 
 from gofer_core.errors import BadInput
 from gofer_core.pose import Pose
+from gofer_core.zones import NO_ZONES, Zones
 from gofer_executive.leaves.remote import RESTART_PATIENCE, Action, Service
 from gofer_ros import frames, qos
 from gofer_ros.arm_topics import STATES
+from gofer_ros.doubt import Doubt
 from gofer_ros.lockstep import PATIENCE
 from gofer_ros.node import Node
 from gofer_ros.tf import POSE_MAX_AGE, Transforms
@@ -49,10 +51,10 @@ class Joints:
 class Context:
     """Make one in a node's constructor. It connects to each name once, when first asked."""
 
-    def __init__(self, node: Node, trees: Path | None = None) -> None:
+    def __init__(self, node: Node, trees: Path | None = None, zones: Zones = NO_ZONES) -> None:
         """`trees` is a folder of further trees that may be given by name."""
-        self.node, self.trees = node, trees
-        self.transforms = Transforms(node)
+        self.node, self.trees, self.zones = node, trees, zones
+        self.transforms, self.doubt = Transforms(node), Doubt(node)
         self.pose_patience = RESTART_PATIENCE  # seconds that a trip waits for any pose at all
         self.traffic: Traffic | None = None  # for the executive of a robot with a namespace
         self.helm: Helm | None = None  # once a leaf that sends velocities has been made

@@ -143,7 +143,7 @@ class Comb(Leaf):
         self._tried: list[Array] = []
 
     def run(self) -> Run:
-        if self._map.message is None:
+        if not (yield from self.await_first(self._map)):
             return self.fail("there is no map on `map` yet")
         room = self.context.node.robot.body.footprint().outer_radius + ELBOW_ROOM
         while True:

@@ -8,13 +8,12 @@ from nav_msgs.msg import Odometry
 from gofer_core.errors import BadInput
 from gofer_core.pose import STILL, Array, Pose, Velocity
 from gofer_core.surroundings import Surroundings
-from gofer_executive.behaviours.pilot import GaveUp, Pilot
+from gofer_executive.behaviours.pilot import LOOK_AHEAD, GaveUp, Pilot
 from gofer_executive.leaves.base import Leaf
 from gofer_executive.leaves.context import Context
 from gofer_executive.tree import Run
 from gofer_msgs.msg import Sweep
 from gofer_ros import convert, frames, velocity_topic
-from gofer_ros.doubt import Doubt
 
 MAX_AGE = 0.4  # seconds; older input stops the robot
 PATIENCE = 3.0  # seconds without input, after which a leaf fails
@@ -31,7 +30,7 @@ class Helm:
         self._node = node = context.node
         self._sweep = context.latest(Sweep, "sweep")
         self._odometry = context.latest(Odometry, "odom")
-        self._transforms, self._doubt = context.transforms, Doubt(node)
+        self._transforms, self._doubt = context.transforms, context.doubt
         self._sent: deque[Velocity] = deque(maxlen=20)
         self._rival_at = -math.inf
         self._hushed_since = math.nan
@@ -108,6 +107,7 @@ class Steering(Leaf):
     def _step(self, pilot: Pilot, frame: str) -> Velocity | None:
         try:
             pose, obstacles = self._helm.situation(frame)
+            obstacles, top_speed = self._zoned(obstacles)
         except BadInput as error:
             if abs(self.steady - self._sighted_at) > PATIENCE:
                 raise GaveUp(str(error)) from None
@@ -116,9 +116,21 @@ class Steering(Leaf):
         self._check_motion(pose)
         if (wanted := pilot.step(pose, obstacles)) is None:
             return None
+        if abs(wanted.linear) > top_speed:
+            wanted = wanted.scaled(top_speed / abs(wanted.linear))
         robot = self.context.node.robot
         near = Surroundings(robot.body.footprint(), robot.limits, obstacles)
         return wanted.scaled(near.safe_share(wanted))
+
+    def _zoned(self, obstacles: Array) -> tuple[Array, float]:
+        """`obstacles` with the edges of keep-out zones, and the speed that is allowed here."""
+        if not (zones := self.context.zones).restricts:
+            return obstacles, math.inf
+        pose, _ = self._helm.situation(frames.MAP)
+        if zones.is_forbidden(pose.position):
+            raise GaveUp("the robot is in a keep-out zone; send it to a goal outside")
+        share = zones.least_share(pose.position, LOOK_AHEAD)  # in which it can stop
+        return zones.fenced(obstacles, pose), share * self.context.node.robot.limits.speed
 
     def _check_motion(self, pose: Pose) -> None:
         if self._moved_from is None or pose.distance_to(self._moved_from) > STUCK[0]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,10 +47,16 @@ class Wander(ActionLeaf):
         self._sweep = self.context.latest(Sweep, "sweep")
         self._visited: list[Pose] = []
 
+    def run(self) -> Run:
+        if not (yield from self.await_first(self._sweep)):
+            return self.fail("no scan on `sweep`")
+        return (yield from super().run())
+
     def request(self) -> Any:
-        if self._sweep.message is None:
-            raise BadInput("no scan on `sweep`")
-        sweep = convert.sweep_of(self._sweep.message)
+        sweep, context = convert.sweep_of(self._sweep.message), self.context
+        if context.zones.forbids and not context.doubt:
+            pose = context.transforms.pose(frames.MAP, frames.ODOM) @ sweep.odom_from_base
+            sweep = replace(sweep, hits=context.zones.fenced(sweep.hits, pose))
         visited = np.reshape([pose.position for pose in self._visited], (-1, 2))
         self._visited.append(sweep.odom_from_base)
         stop = next_stop(sweep, self.context.node.robot.body.footprint().outer_radius, visited)

@@ -9,6 +9,7 @@ from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
 from gofer_core.stop_reasons import is_emergency
+from gofer_core.zones import Zones
 from gofer_executive.crashes import crash
 from gofer_executive.leaves.context import Context
 from gofer_executive.leaves.display import TreeDisplay
@@ -19,7 +20,7 @@ from gofer_executive.missions.mission import parse_mission
 from gofer_executive.tree import Blackboard, TreeNode
 from gofer_msgs.msg import Mission, Missions
 from gofer_msgs.srv import ControlMission, SubmitMission
-from gofer_ros import qos
+from gofer_ros import masks, qos
 from gofer_ros.node import Node
 from gofer_ros.process import run
 
@@ -39,7 +40,7 @@ class MissionsNode(Node):
         self._agenda = Agenda(
             Path(file) if file else None, time.monotonic(), BOOT.read_text().strip()
         )
-        self._shared = Context(self, Path(trees) if trees else None)
+        self._shared = Context(self, Path(trees) if trees else None, Zones(*masks.declare(self)))
         self._driving = [
             self._shared.action(leaf.action_type, leaf.server)
             for leaf in (NavigateToPose, FollowPath)

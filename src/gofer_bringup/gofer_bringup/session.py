@@ -22,7 +22,7 @@ from gofer_executive.missions.client import submission
 from gofer_msgs.srv import SubmitMission
 from gofer_ros.domain import private_domain
 from gofer_ros.ledger import Ledger
-from gofer_ros.process import LOOK_UP_INTERVAL, Process
+from gofer_ros.process import Process
 
 # rclpy never frees this service's 110 kB, which would pile up as nodes are killed in one process.
 UNDESCRIBED = ("-p", "start_type_description_service:=false")
@@ -178,7 +178,7 @@ def _in_real_time(
 
     def advance() -> None:
         children.check()
-        process.executor.spin_once(LOOK_UP_INTERVAL)
+        process.spin_once()
 
     return operators, advance, children.pids
 

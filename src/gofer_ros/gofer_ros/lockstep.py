@@ -58,4 +58,4 @@ class Lockstep:
         while missing := waiting_for():
             if time.monotonic() > deadline:
                 raise TimeoutError(f"lockstep waited {PATIENCE:.0f} s for {missing}")
-            self._process.executor.spin_once(0.1)
+            self._process.spin_once(0.1)

@@ -19,6 +19,7 @@ from std_msgs.msg import String
 
 from gofer_core.errors import BadInput
 from gofer_ros import fast_dds, qos
+from gofer_ros.interrupts import ENDINGS, Interrupts
 from gofer_ros.node import Node
 
 try:
@@ -56,6 +57,7 @@ class Process(ExitStack):
                 signal_handler_options=SignalHandlerOptions.NO,
             )
         self.executor = Executor(context=self.context)
+        self._interrupts = self.enter_context(Interrupts())
         self.callback(self._close)
 
     def add(self, make: Callable[..., AnyNode], **options: Any) -> AnyNode:
@@ -93,9 +95,12 @@ class Process(ExitStack):
             self.spin_until(self.executor.create_task(lambda: None).done)
         node.destroy_node()
 
+    def spin_once(self, seconds: float = LOOK_UP_INTERVAL) -> None:
+        self._interrupts.hold_during(self.executor.spin_once, seconds)
+
     def spin_until(self, done: Callable[[], object]) -> None:
         while not done():
-            self.executor.spin_once(LOOK_UP_INTERVAL)
+            self.spin_once()
 
     def _add_ballast(self) -> None:
         """With exactly one node, the events executor crashes on an error in a task, and nothing is
@@ -146,8 +151,7 @@ def _in_any_namespace(arguments: Sequence[str], folder: Path) -> list[str]:
 def run(*makers: Callable[..., Node]) -> None:
     """The `main` of an executable: spin these nodes until Ctrl-C or SIGTERM."""
     received: list[int] = []
-    endings = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    for number in endings:
+    for number in ENDINGS:
         signal.signal(number, lambda number, _: received.append(number))
     try:
         with Process(sys.argv) as process:
@@ -160,5 +164,5 @@ def run(*makers: Callable[..., Node]) -> None:
         sys.exit(2)
     finally:
         # Launch passes on the terminal's Ctrl-C a second time, and Python drops handlers at exit.
-        for number in endings:
+        for number in ENDINGS:
             signal.signal(number, signal.SIG_IGN)

@@ -1,3 +1,4 @@
+import signal
 from functools import partial
 
 import pytest
@@ -45,3 +46,20 @@ def test_an_error_of_a_lone_node_is_raised_and_the_node_is_stopped(place):
 def test_a_process_shows_only_its_own_nodes():
     with private_domain(), Process() as process:
         assert process.add(partial(Node, "lone")).get_node_names() == ["lone"]
+
+
+@pytest.mark.parametrize(("presses", "finishes"), [(1, True), (2, False)])
+def test_ctrl_c_lets_a_callback_finish_unless_it_is_pressed_again(presses, finishes, capfd):
+    finished, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def work():
+        for _ in range(presses):
+            signal.raise_signal(signal.SIGINT)
+        finished.append(True)
+
+    with pytest.raises(KeyboardInterrupt), private_domain(), Process() as process:
+        process.add(partial(Node, "lone")).every(0.01, work)
+        process.spin_until(lambda: False)
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert bool(finished) == finishes
+    assert not (finishes and "FATAL" in capfd.readouterr().err)

@@ -19,12 +19,12 @@ from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_mapping.mapper import MapperSettings
 from gofer_mapping.saving import load_graph
+from gofer_ros.interrupts import ENDINGS
 from gofer_ros.node import Node
-from gofer_ros.process import LOOK_UP_INTERVAL, Process
+from gofer_ros.process import Process
 
 # This command is a node too, which the drive watches: suspending it stops the robot.
 SUPERVISOR = "supervisor"
-ENDINGS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -68,7 +68,8 @@ def run(given: Namespace) -> Result:
     if given.part != "all":
         os.environ.update(NEVER_BLOCK | os.environ)
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "{name}: {message}")
-    signal.signal(signal.SIGHUP, signal.default_int_handler)
+    for number in ENDINGS:
+        signal.signal(number, signal.default_int_handler)
     progress.say("Starting. Send goals to `navigate_to_pose` or `goal_pose`; Ctrl-C stops.", "bold")
     with (
         suppress(KeyboardInterrupt),
@@ -78,20 +79,7 @@ def run(given: Namespace) -> Result:
     ):
         process.add(partial(Node, supervisor))
         with Children(nodes, composed=not given.apart) as children:
-            _spin_until_signalled(process, children)
+            while True:
+                children.check()
+                process.spin_once()
     return Result("Stopped.", {"success": True, "reason": "stopped"})
-
-
-def _spin_until_signalled(process: Process, children: Children) -> None:
-    """A KeyboardInterrupt would land in a callback, which the executor reports as a fault."""
-    received: list[int] = []
-    before = {number: signal.getsignal(number) for number in ENDINGS}
-    try:
-        for number in ENDINGS:
-            signal.signal(number, lambda number, _: received.append(number))
-        while not received:
-            children.check()
-            process.executor.spin_once(LOOK_UP_INTERVAL)
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -56,7 +56,7 @@ class Visit(ExitStack):
                 return False
             if self._children:
                 self._children.check()
-            self._process.executor.spin_once(min(left, PERIOD))
+            self._process.spin_once(min(left, PERIOD))
         return True
 
     def listen(self, seconds: float) -> None:

@@ -54,7 +54,7 @@ class MissionClient(Process):
 
     def missions(self) -> dict[int, Mission]:
         """Those that wait or run, and the last few that have ended."""
-        self.executor.spin_once(0)
+        self.spin_once(0)
         self._until(lambda: self._desk.missions is not None)
         return self._desk.missions or {}
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gofer_core.grid import Grid
+from gofer_core.grid import OCCUPIED, Grid
 from gofer_core.masks import kept_out, speed_share
 from gofer_core.pose import Pose
 
@@ -25,6 +25,11 @@ class Zones:
         self._laid_on, centres = layout, grid.centres(np.ones(shape, np.bool_))
         if self._keep_out:
             self.forbidden = kept_out(self._keep_out, centres).reshape(shape)
+            if self._keep_out.resolution < grid.resolution:  # a zone may lie between the centres
+                places = self._keep_out.centres(self._keep_out.cells == OCCUPIED)
+                cells = np.floor(grid.to_cells(places)).astype(int)[:, ::-1]
+                rows, columns = cells[((cells >= 0) & (cells < shape)).all(axis=1)].T
+                self.forbidden[rows, columns] = True
         if self._speed_mask:
             shares = speed_share(self._speed_mask, centres).reshape(shape)
             self.delays = (1 / shares - 1).astype(np.float32)

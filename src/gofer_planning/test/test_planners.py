@@ -170,6 +170,13 @@ def test_masks_follow_a_map_that_grows():
     assert path[np.abs(path[:, 0] - 3) < 1, 1].max() < 0.82
 
 
+@pytest.mark.parametrize("x", [2.99, 3.0, 3.01, 3.02, 3.03])
+def test_a_keep_out_line_thinner_than_the_maps_cells_is_not_crossed(x):
+    line = Grid(np.full((400, 1), OCCUPIED, np.int8), 0.01, Pose(x, 1))  # and beyond the map
+    path = plan(snapshot_of(painted(), keep_out=line), WEST, EAST)
+    assert path[np.abs(path[:, 0] - x) < 0.1, 1].max() < 0.85
+
+
 @pytest.mark.parametrize(("percent", "crossed"), [(5, True), (80, False)])
 def test_a_slow_zone_is_crossed_only_if_that_is_quicker(percent, crossed):
     snapshot = snapshot_of(painted(), speed_mask=painted((2, 1.2, 4, 2.8), value=percent))

@@ -61,3 +61,14 @@ def test_what_such_a_robot_cannot_do_is_refused_with_its_cause(gofer, words, cau
     status, complaint = gofer(*words, "--robot", "scout")
     assert status == 2
     assert cause in complaint
+
+
+@pytest.mark.parametrize(
+    ("robot", "step"), [("camera_only", "explore"), ("scout", "{dock: charger}")]
+)
+def test_a_step_that_needs_a_lidar_says_so(gofer, tmp_path, robot, step):
+    setting = "simulation: {world: office, start: [1.2, 7, 3.14], docks: [at: [0.32, 7, 3.14]]}"
+    places = "places: {charger: [0.32, 7, 3.14]}"
+    (tmp_path / "m.yaml").write_text(f"{places}\nsteps: [{step}]\n{setting}")
+    status, facts = gofer("run", "m.yaml", "--robot", robot, "--headless")
+    assert (status, "needs a lidar" in facts["reason"]) == (1, True)

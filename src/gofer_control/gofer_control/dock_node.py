@@ -7,6 +7,7 @@ from geometry_msgs.msg import PoseArray
 
 from gofer_control.docking import Docking, DockNotFound
 from gofer_control.step import State, Step
+from gofer_core.errors import BadInput
 from gofer_core.frame_tree import NoTransform
 from gofer_core.pose import STILL, Pose
 from gofer_core.scan import Sweep
@@ -38,6 +39,8 @@ class DockWatch:
 
     def motion(self, goal: Goal) -> Callable[..., Step]:
         """What serves `goal`, a step at a time, in the odometry frame."""
+        if not self._node.robot.lidar.fitted:
+            raise BadInput("a dock is found by its shape, which needs a lidar")
         expected, stated = None, goal.request.expected
         if frame := stated.header.frame_id:
             odom_from_frame = self._transforms.pose(frames.ODOM, frame, MAX_AGE)

@@ -33,6 +33,8 @@ class Explore(Leaf):
         self._begin_anew()
 
     def run(self) -> Run:
+        if not self.context.node.robot.is_guarded:
+            return self.fail("exploring needs a lidar or rangers; without them, give a floor plan")
         self._ask_at = self.steady
         with closing(self._choose()) as choosing, closing(self._drive()) as driving:
             try:

@@ -10,6 +10,7 @@ from pathlib import Path
 from gofer_bringup.stack import Mode
 from gofer_console.address import Address
 from gofer_core.bags.sweeps import Choices
+from gofer_core.grid import Grid
 from gofer_core.map_file import load_map
 from gofer_core.pose import Pose
 from gofer_core.recording import Recording, open_recording
@@ -107,6 +108,10 @@ def with_masks(mode: Mode, given: Namespace) -> Mode:
     for path in filter(None, (keep_out, speed)):
         load_map(path)
     return replace(mode, keep_out=keep_out, speed_mask=speed)
+
+
+def keep_out(given: Namespace) -> Grid | None:
+    return load_map(given.keep_out) if given.keep_out else None
 
 
 def add_trip(parser: ArgumentParser) -> None:

@@ -10,10 +10,11 @@ import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
 
 from gofer_bringup.picture import (
     ALERT,
@@ -28,7 +29,7 @@ from gofer_bringup.picture import (
     Panel,
 )
 from gofer_core.files import write_whole
-from gofer_core.grid import Grid
+from gofer_core.grid import OCCUPIED, Grid
 from gofer_core.pose import Array
 
 MARKER = "#b4530a"
@@ -76,6 +77,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
     halo = [patheffects.withStroke(linewidth=3, foreground=FLOOR)]
     if panel.grid:
         show_cells(axes, panel.grid, _colours(panel.grid))
+    if panel.keep_out:
+        show_cells(axes, panel.keep_out, _tint(panel.keep_out))
     axes.set_axis_off()
     for index, track in enumerate(panel.tracks):
         colour = TRACK_COLOURS[index % len(TRACK_COLOURS)]
@@ -117,10 +120,19 @@ def _aside(place: Array, others: Iterable[Array]) -> tuple[int, int]:
 def _colours(grid: Grid) -> Array:
     palette = np.rint(255 * np.array([to_rgb(each) for each in (PAPER, FLOOR, INK)])).astype("u1")
     kinds = grid.free().view(np.uint8) + 2 * grid.occupied().view(np.uint8)
+    return np.asarray(palette[_shrunk(kinds)])
+
+
+def _tint(mask: Grid) -> Array:
+    palette = np.rint(255 * np.array([to_rgba(ALERT, share) for share in (0, 0.3)])).astype("u1")
+    return np.asarray(palette[_shrunk((mask.cells == OCCUPIED).view(np.uint8))])
+
+
+def _shrunk(kinds: NDArray[np.uint8]) -> NDArray[np.uint8]:
     if (shrink := math.ceil(max(kinds.shape) / MAX_PIXELS)) > 1:  # and lose no wall by it
         thick = cv2.dilate(kinds, np.ones((shrink, shrink), np.uint8))
         kinds = np.asarray(thick[::shrink, ::shrink], np.uint8)
-    return np.asarray(palette[kinds])
+    return kinds
 
 
 def _extent(panels: Sequence[Panel]) -> tuple[Array, Array]:

@@ -27,6 +27,7 @@ class Panel:
     line_width: float = 2.0
     walls: Iterable[Array] = ()  # x1, y1, x2, y2 of each that is on no map
     markers: Mapping[int, Array] = field(default_factory=dict)
+    keep_out: Grid | None = None
 
 
 def save_overview(path: Path, *panels: Panel) -> None:

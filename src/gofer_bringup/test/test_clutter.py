@@ -35,6 +35,8 @@ def test_a_keep_out_zone_is_driven_round(gofer, room):
     save_map(replace(room, cells=cells), Path("zone.yaml"))
     assert gofer(*ACROSS, "--keep-out", "zone.yaml")[0] == 0
     assert np.abs(np.loadtxt("truth.tum")[:, 1:3]).max(axis=1).min() > 1.1
+    blue, _, red = cv2.imread("overview.png").astype(int).T
+    assert 0.03 < np.mean(red > blue + 30) < 4 / 80  # drawn, as a share of the room
 
 
 def test_a_slow_zone_is_driven_slowly(gofer, room):

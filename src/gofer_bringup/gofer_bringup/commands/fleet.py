@@ -51,7 +51,8 @@ def run(given: Namespace) -> Result:
         operator.truth.save(given.output / f"truth_{name}.tum")
     tracks = [operator.truth.positions() for operator in session.operators.values()]
     places = [(f"start of {name}", start) for name, start in starts.items()]
-    panel = Panel(load_map(world), title, trips.summary(facts), tracks, places)
+    zones = arguments.keep_out(given)
+    panel = Panel(load_map(world), title, trips.summary(facts), tracks, places, keep_out=zones)
     save_overview(given.output / "overview.png", panel)
     return report(given.output, success, reason, f"{title}: {trips.summary(facts)}.", **facts)
 

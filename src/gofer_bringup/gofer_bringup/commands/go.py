@@ -53,8 +53,7 @@ def run(given: Namespace) -> Result:
     title = "Arrived" if success else "Did not arrive"
     operator.truth.save(given.output / "truth.tum")
     places = [("start", start), *[("goal", goal)] * grid.contains(goal.position)]
-    panel = Panel(
-        operator.map or grid, title, trips.summary(facts), [operator.truth.positions()], places
-    )
+    tracks, zones = [operator.truth.positions()], arguments.keep_out(given)
+    panel = Panel(operator.map or grid, title, trips.summary(facts), tracks, places, keep_out=zones)
     save_overview(given.output / "overview.png", panel)
     return report(given.output, success, reason, f"{title}: {trips.summary(facts)}.", **facts)

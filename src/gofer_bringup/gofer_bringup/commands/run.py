@@ -115,6 +115,7 @@ def run(given: Namespace) -> Result:
         [operator.truth.positions()],
         named + [("start", start)] * all(start.distance_to(pose) > 1 for _, pose in named),
         walls=setting.segments(parts.vee()),
+        keep_out=arguments.keep_out(given),
     )
     save_overview(folder / "overview.png", panel)
     text = f"{'Done' if success else f'Failed ({reason})'}: {trips.summary(facts)}."

@@ -46,7 +46,7 @@ def plan(
     search, settings = planner_named(planner), settings or PlannerSettings()
     snapshot = holding(snapshot, start, Failure.START_OUTSIDE_MAP, "start")
     whole = holding(snapshot, goal, Failure.GOAL_OUTSIDE_MAP, "goal")
-    snapshot = whole.letting_out(start)
+    snapshot = whole if whole.is_kept_out(goal) else whole.letting_out(start)
     if snapshot is not whole and planner in NOT_BY_PRICE:
         search = planner_named(DEFAULT)  # only its price keeps the way out of a keep-out zone short
     snapshot, prices, way_out, goal = _joined(snapshot, start, goal, settings.goal_tolerance)

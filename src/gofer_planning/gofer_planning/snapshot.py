@@ -82,12 +82,18 @@ class Snapshot:
             return self.mapped_clearance_at(points)
         return replace(self, mapped_clearance=self.wall_clearance).mapped_clearance_at(points)
 
+    def is_kept_out(self, pose: Pose) -> bool:
+        """Whether `pose`, which is on the grid, is on the floor of a keep-out zone."""
+        column, row = (int(index) for index in self.grid.to_cells(pose.position))
+        walls, mapped = self.wall_clearance, self.mapped_clearance
+        return walls is not None and bool(mapped[row, column] == 0 < walls[row, column])
+
     def letting_out(self, start: Pose) -> Snapshot:
         """With the keep-out zone that `start` is in, if any, dear rather than solid."""
         walls, mapped = self.wall_clearance, self.mapped_clearance
-        column, row = (int(index) for index in self.grid.to_cells(start.position))
-        if walls is None or mapped[row, column] > 0 or walls[row, column] == 0:
+        if walls is None or not self.is_kept_out(start):
             return self
+        column, row = (int(index) for index in self.grid.to_cells(start.position))
         reach = self.outline.outer_radius + self.needed  # so that the outline clears its edge
         zone = region_of((mapped < reach) & (mapped < walls), (column, row))
         delays = np.float32(_TRESPASS) * (zone & (mapped < self.needed))

@@ -154,6 +154,13 @@ def test_keep_out_is_solid_but_a_robot_inside_leaves_by_the_short_way():
     assert path[np.abs(path[:, 0] - 3) < 0.5, 1].max() < 0.82
 
 
+def test_a_goal_in_a_keep_out_zone_is_refused_from_inside_it_too():
+    error = failure(
+        snapshot_of(painted(), keep_out=painted((2, 1, 4, 4))), Pose(2.1, 3), Pose(3, 3)
+    )
+    assert (error.code, "keep-out zone" in str(error)) == (206, True)
+
+
 def test_leaving_a_keep_out_zone_still_avoids_walls_and_what_the_lidar_sees():
     grid, post = painted((2, 1, 2.1, 4)), np.array([[3.2, 1.3]])
     costmap = costmap_of(grid, keep_out=painted((2, 1, 4.5, 4)))

@@ -5,9 +5,11 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import pytest
 
 from gofer_bringup import shipped
 from gofer_bringup.benchmarks.chores import Round, drive, figures
+from gofer_bringup.session import simulate
 from gofer_core.grid import OCCUPIED
 from gofer_core.map_file import save_map
 
@@ -37,6 +39,14 @@ def test_a_keep_out_zone_is_driven_round(gofer, room):
     assert np.abs(np.loadtxt("truth.tum")[:, 1:3]).max(axis=1).min() > 1.1
     blue, _, red = cv2.imread("overview.png").astype(int).T
     assert 0.03 < np.mean(red > blue + 30) < 4 / 80  # drawn, as a share of the room
+
+
+@pytest.mark.parametrize("moves", [True, False])
+def test_a_robot_that_would_roam_when_lost_warns_of_its_keep_out_zones(office, capfd, moves):
+    given = {"keep_out": str(shipped.map_file("office")), "move_when_lost": moves}
+    nodes = [node.given(**given) if node.name == "executive" else node for node in office()]
+    with simulate(nodes, lockstep=True):
+        assert ("move_when_lost" in capfd.readouterr().err) == moves
 
 
 def test_a_slow_zone_is_driven_slowly(gofer, room):

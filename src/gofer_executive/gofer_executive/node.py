@@ -51,6 +51,11 @@ class ExecutiveNode(Node):
         self._move_when_lost = self.parameter("move_when_lost", True, "to find out where it is")
         folder = self.parameter("trees", "", "a folder of further trees that go by their names")
         self._shared = Context(self, Path(folder) if folder else None, Zones(*masks.declare(self)))
+        if self._move_when_lost and self._shared.zones.forbids:
+            self.get_logger().warning(
+                "a lost robot drives about, and cannot heed keep-out zones; "
+                "where they hide stairs, set the executive's move_when_lost to false"
+            )
         self._shared.pose_patience = self.parameter(
             "pose_patience", POSE_PATIENCE, "seconds without a pose before a goal is given up"
         )

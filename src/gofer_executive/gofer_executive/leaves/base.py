@@ -26,9 +26,9 @@ class Leaf(TreeNode):
         self.context.node.get_logger().info(f"{self.name}: {why.removeprefix(f'{self.name}: ')}")
         return super().fail(why, code)
 
-    def await_first(self, latest: Latest) -> Run:
+    def await_first(self, latest: Latest, seconds: float = FIRST_MESSAGE) -> Run:
         """Whether its topic has had a message. This leaf may be the first to listen there."""
-        while latest.message is None and self.elapsed < FIRST_MESSAGE:
+        while latest.message is None and self.elapsed < seconds:
             yield
         return latest.message is not None
 

@@ -40,8 +40,7 @@ class Undock(Leaf):
         self._drive = context.action(DriveOnHeading, "drive_on_heading")
 
     def run(self) -> Run:
-        while self._sweep.message is None and self.elapsed < FRESH:
-            yield
+        yield from self.await_first(self._sweep, FRESH)
         if (place := self._place_in_dock()) is None:
             return True
         way, allowance = Point(x=CLEAR + place.x), convert.duration(TIME_ALLOWED)
